@@ -8,7 +8,7 @@ import numpy as np
 
 from regrasp.decoding.errors import InputError, suggest
 from regrasp.decoding.layout import Samples
-from regrasp.devices.channels import interpret
+from regrasp.devices.channels import UnitWatch, interpret
 from regrasp.devices.pace import Pace
 from regrasp.devices.rig import Rig
 
@@ -59,7 +59,7 @@ class BrainFlowSource:
         self._channels = interpret(name, about["sampling_rate"], labels, ["EEG"] * count, ["uV"] * count, rig)
         self.layout, self.notices = self._channels.layout, list(self._channels.notices)
         self._pace = Pace(name, self.layout.rate, float(rig.bursts or 0))
-        self._unchecked: list[Samples] | None = []
+        self._unit = UnitWatch(self._channels)
         self._board = BoardShim(boards[board], parameters)
         try:
             self._board.prepare_session()
@@ -84,10 +84,7 @@ class BrainFlowSource:
             time.sleep(0 if len(numbers) else _POLL_SECONDS)
         samples = self._channels.in_microvolts(numbers)
         self.notices += self._pace.note(asked_at, time.monotonic(), len(samples))
-        if self._unchecked is not None and len(samples):
-            self._unchecked.append(samples)
-            if sum(map(len, self._unchecked)) >= self.layout.rate:
-                self._unchecked = None if self._channels.check_unit(np.concatenate(self._unchecked)) else []
+        self._unit.see(samples)
         return samples
 
     def close(self) -> None:

@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -40,9 +41,13 @@ class Channels:
     factors: Floats  # microvolts for each unit of the source's numbers; 1 for a channel that is no voltage
     notices: tuple[str, ...] = ()
 
+    @cached_property
+    def _unscaled(self) -> bool:
+        return bool((self.factors == 1).all())
+
     def in_microvolts(self, numbers: NDArray[Any]) -> Samples:
         """Multiplied in double precision and rounded once. Numbers that need no change are not copied."""
-        if numbers.dtype == np.float32 and (self.factors == 1).all():
+        if self._unscaled and numbers.dtype == np.float32:
             return numbers
         samples = np.empty(numbers.shape, np.float32)
         with np.errstate(over="ignore", invalid="ignore"):
@@ -59,6 +64,20 @@ class Channels:
                 size, factor = float(np.median(sizes[wrong])), float(np.median(self.factors[eeg]))
                 raise InputError(_unit_advice(self.layout.name, size, factor))
         return bool(np.isfinite(sizes).sum() > len(eeg) / 2)
+
+
+class UnitWatch:
+    """Checks a live source's unit on its first second of samples that can tell."""
+
+    def __init__(self, channels: Channels) -> None:
+        self._channels = channels
+        self._unchecked: list[Samples] | None = []  # None once the unit has been found plausible
+
+    def see(self, samples: Samples) -> None:
+        if self._unchecked is not None and len(samples):
+            self._unchecked.append(samples)
+            if sum(map(len, self._unchecked)) >= self._channels.layout.rate:
+                self._unchecked = None if self._channels.check_unit(np.concatenate(self._unchecked)) else []
 
 
 def check_size(name: str, channels: int, rate: float, samples: int) -> None:

@@ -33,6 +33,10 @@ class Port(ABC):
     def ask(self, request: bytes, parse: Callable[[bytes], AnswerT | None]) -> AnswerT:
         """Write, then give `parse` all that has come until it finds an answer. Raises NoAnswerError if it does not."""
 
+    def offer(self, request: bytes) -> bytes:
+        """Write as much as goes without any wait, and return the rest for `ask`. Never raises."""
+        return request
+
     def discard(self) -> None:  # noqa: B027
         """Forget what has come."""
 
@@ -81,6 +85,13 @@ class Driver(ABC):
     @abstractmethod
     def act(self, outputs: Outputs, until: float) -> Outputs:
         """Do this, in a way that ends by `until` if nothing more is sent. Called 20 times a second or more."""
+
+    def begin(self, outputs: Outputs, until: float) -> Callable[[], Outputs] | None:
+        """The first half of `act`, for a device that takes an order unasked: `offer` it, and return the second half.
+
+        It runs in the game's thread, so it must not wait. With None, `act` is called as usual.
+        """
+        return None
 
     @abstractmethod
     def switch_off(self) -> Outputs:

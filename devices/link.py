@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from math import inf
 
 from regrasp.decoding.errors import InputError
@@ -20,6 +21,7 @@ from regrasp.game.limits import Limits
 
 HANDSHAKE_SECONDS = 4.0  # opening its port restarts an Arduino, which is then deaf for up to 3 s
 _BEAT_SECONDS = 0.05
+_GRACE_SECONDS = 0.025  # for a tick to come, before a beat takes the port and keeps its order waiting
 _FINE_WAIT_SECONDS = 0.02
 _CLOSE_SECONDS = 2.0
 
@@ -76,6 +78,7 @@ class Link:
         )
         was_idle, self._lease = self._lease.outputs == OFF, Lease(own, lease.until)
         if not (was_idle and own == OFF):
+            self._begin()
             self._changed()
 
     def advance(self, now: float) -> None:
@@ -83,6 +86,9 @@ class Link:
 
     def close(self) -> None:
         self.disable()
+
+    def _begin(self) -> None:
+        """Put the new lease's order on the wire at once, if that takes no wait."""
 
     def _changed(self) -> None:
         raise NotImplementedError
@@ -152,10 +158,12 @@ class Link:
 
 class PortLink(Link):
     _usb: object = None
+    _begun: tuple[Callable[[], Outputs], Lease, float] | None = None  # how to finish an order, its lease, and when
 
     def start(self) -> None:
         """Returns once the device has answered, and is off."""
         self._wake, self._closing = threading.Event(), False
+        self._turn = threading.Lock()  # to use the driver
         named = canonical(self.plug.port or "")
         self._usb = next((it.usb for it in list_ports() if canonical(it.name) == named), None)
         try:
@@ -174,6 +182,32 @@ class PortLink(Link):
         self.disable()
         self._thread.join(_CLOSE_SECONDS)
 
+    def _begin(self) -> None:
+        """Waking the thread takes longer than decoding a tick. So it is left only the wait for the answer."""
+        if not self._turn.acquire(blocking=False):
+            return
+        try:
+            lease, now = self._lease, clock()
+            if self._driver and self.ready and not self._begun and now < lease.until:
+                finish = self._driver.begin(lease.outputs, lease.until)
+                self._begun = (finish, lease, now) if finish else None
+        except Exception as error:
+            self._begun = partial(_raise, error), lease, now
+        finally:
+            self._turn.release()
+
+    def _finish(self) -> float:
+        """Like `_serve`, for an order that was begun."""
+        assert self._begun
+        (finish, lease, began), self._begun = self._begun, None
+        try:
+            self.acknowledged, self.heard_at = finish(), began
+        except Exception as error:
+            self._fail(error)
+        if lease is not self._lease or not self.ready:
+            return -inf
+        return min(began + _BEAT_SECONDS + _GRACE_SECONDS, lease.until)
+
     def _changed(self) -> None:
         self._wake.set()
 
@@ -188,17 +222,22 @@ class PortLink(Link):
 
     def _run(self) -> None:
         while not self._closing:
-            self._wake.clear()
-            wait = min(self._serve() - clock(), _BEAT_SECONDS)
+            with self._turn:
+                self._wake.clear()
+                due = self._finish() if self._begun else self._serve()
+            wait = min(due - clock(), _BEAT_SECONDS + _GRACE_SECONDS)
             if not (self._driver and self._driver.due < inf):
                 self._wake.wait(max(0.0, wait))
             elif wait > _FINE_WAIT_SECONDS:
                 self._wake.wait(wait - _FINE_WAIT_SECONDS)
             elif wait > 0 and not self._wake.is_set():
                 time.sleep(wait)  # on Windows, only this wait is fine enough to time pulses
-        self._wanted = None
-        self._serve()
-        self._drop()
+        with self._turn:
+            self._wanted = None
+            if self._begun:
+                self._finish()
+            self._serve()
+            self._drop()
 
 
 class TwinLink(Link):
@@ -232,6 +271,10 @@ class TwinLink(Link):
 
     def _open(self) -> Port:
         return self.port
+
+
+def _raise(error: Exception) -> Outputs:
+    raise error
 
 
 def handshake(driver: Driver) -> Identity:

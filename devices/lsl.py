@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from regrasp.decoding.errors import InputError
 from regrasp.decoding.layout import Samples
 from regrasp.decoding.xdf import StreamHeader, parse_header
-from regrasp.devices.channels import interpret_emg_stream, interpret_stream, joined
+from regrasp.devices.channels import UnitWatch, interpret_emg_stream, interpret_stream, joined
 from regrasp.devices.emg_grid import EmgGrid
 from regrasp.devices.pace import TOLERANCE, Pace
 from regrasp.devices.rig import Rig
@@ -42,7 +42,6 @@ _SILENCE_SECONDS = 1.0  # after which the source is looked for again
 _LISTEN_SECONDS, _LONGEST_LISTEN_SECONDS = 1.0, 8.0
 _WATCH_SECONDS = 0.02
 _EMG_LAG_SECONDS = 0.25
-_ROWS_PER_READ = 1024
 
 
 def lsl_settings(rig: Rig, environment: Mapping[str, str]) -> str | None:
@@ -88,7 +87,7 @@ class LslSource:
                 self._emg_grid = EmgGrid(emg.rate, self.layout.rate, len(emg.labels), _EMG_LAG_SECONDS + allowed_gap)
                 self.layout = joined(self.layout, emg)
             self._pace = Pace(self.layout.name, self.layout.rate, allowed_gap)
-            self._unchecked: list[Samples] | None = []  # None once the unit has been found plausible
+            self._unit = UnitWatch(self._channels)
             self._first_samples = self._listen()
         except BaseException:
             self.close()
@@ -116,10 +115,7 @@ class LslSource:
         self.notices += self._pace.note(asked_at, time.monotonic(), len(samples))
         while self._news:
             self.notices.append(self._news.popleft())
-        if self._unchecked is not None and len(samples):
-            self._unchecked.append(samples)
-            if sum(map(len, self._unchecked)) >= self.layout.rate * _LISTEN_SECONDS:
-                self._unchecked = None if self._channels.check_unit(np.concatenate(self._unchecked)) else []
+        self._unit.see(samples)
         if self._emg:
             emg = self._emg_channels.in_microvolts(self._emg.read(0.0))
             return np.hstack([samples, self._emg_grid.take(emg, len(samples))])
@@ -245,14 +241,13 @@ class _Connection:
         self._inlet = None
 
     def _drain(self, timeout: float) -> None:
-        wanted = 1  # liblsl waits for as many rows as are asked for
+        """Waits for one row only: liblsl drops those that it has gathered if the outlet dies during a longer wait."""
+        wanted = 1
         try:
-            while self._inlet and len(chunk := self._inlet.pull_chunk(timeout, wanted, as_numpy=True)[0]):
-                self._arrived.append(chunk.copy())  # or a few rows would keep a whole buffer alive
+            while self._inlet and wanted and len(chunk := self._inlet.pull_chunk(timeout, wanted, as_numpy=True)[0]):
+                self._arrived.append(chunk)
                 self._heard_at = time.monotonic()
-                if len(chunk) < wanted:
-                    break
-                timeout, wanted = 0.0, _ROWS_PER_READ
+                timeout, wanted = 0.0, self._inlet.samples_available()
         except self._pylsl.util.LostError:
             self._inlet = None
 

@@ -78,6 +78,14 @@ class SerialPort(Port):
         except OSError:
             raise NoAnswerError("has been unplugged") from None
 
+    def offer(self, request: bytes) -> bytes:
+        if os.name == "posix":  # where pyserial opens a port so that it never blocks
+            try:
+                return request[os.write(self._serial.fileno(), request) :]
+            except OSError:
+                pass  # it is full or gone, which `ask` will tell
+        return request
+
     def discard(self) -> None:
         with suppress(Exception):  # termios has an error class of its own; the next `ask` tells
             self._serial.reset_input_buffer()

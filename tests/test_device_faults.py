@@ -391,6 +391,49 @@ def test_port_that_stops_reading_gives_a_write_time_out(plugged):
         port.ask(bytes(10**6), lambda received: received)
 
 
+def test_order_is_written_by_whoever_drives_and_a_stop_follows_it_though_the_board_was_slow(plugged, monkeypatch):
+    board, offer, writers = plugged(BoardTwin(["tongue"])), SerialPort.offer, []
+
+    def in_pieces(port, request):
+        writers.append(threading.current_thread())
+        return offer(port, request[:7]) + request[7:]
+
+    monkeypatch.setattr(SerialPort, "offer", in_pieces)
+    with rack_of(board, Arduino, "tongue") as rack:
+        rack.arm()
+        drive_until(rack, lambda: threading.current_thread() in writers and rack.status().acknowledged.tongue)
+        with board.lock:  # it cannot answer, so these would never return if they waited for it
+            for _ in range(3):
+                rack.drive(Intent("affected", True, tongue=Patch.LEFT), inf)
+            rack.stop("the test says so")
+        eventually(lambda: not rack.status().acknowledged.tongue)
+        assert not board.acting()
+        assert [change.cause for change in rack.changes] == ["", "the test says so"]
+
+
+def test_driver_that_fails_as_it_begins_an_order_disarms_and_raises_nothing(plugged):
+    class Faulty(Arduino):
+        def begin(self, outputs, until):
+            if threading.current_thread() is threading.main_thread():
+                raise ZeroDivisionError
+            return super().begin(outputs, until)
+
+    board = plugged(BoardTwin(["tongue"]))
+    with rack_of(board, Faulty, "tongue") as rack:
+        rack.arm()
+        drive_until(rack, lambda: rack.status().state == "disarmed")
+        assert "has a driver that failed with ZeroDivisionError()" in rack.status().cause
+        eventually(lambda: not board.acting())
+
+
+def test_full_port_hands_an_offer_back_without_waiting(plugged):
+    board = plugged(BoardTwin(["hand"]))
+    board.reading = False
+    with closing(SerialPort(board.port, {})) as port:
+        assert 0 < len(port.offer(bytes(10**6))) < 10**6
+        eventually(lambda: port.offer(bytes(10**4)) == bytes(10**4))
+
+
 def test_wrong_or_busy_port_is_refused_before_anything_acts(plugged, monkeypatch, tmp_path):
     monkeypatch.setattr(link, "HANDSHAKE_SECONDS", 0.1)
     relay, hand = plugged(BoardTwin(["stimulator"])), plugged(MaestroTwin())

@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import accumulate
-from typing import Any
+from typing import Any, TypeVar
 
 from regrasp.decoding.errors import InputError
 from regrasp.game.display.errors import DisplayError
@@ -24,6 +24,8 @@ from regrasp.game.display.placing import Placing
 from regrasp.game.display.sounds import Announcer, Sound
 from regrasp.game.scene import Staging
 from regrasp.game.view import Result, View
+
+ItemT = TypeVar("ItemT")
 
 _SECONDS_TO_OPEN = 60.0  # a first start, under a virus scanner, is slow
 _SECONDS_TO_CLOSE = 1.5
@@ -63,8 +65,8 @@ class Window:
         self._announcer = Announcer(staging)
         self._newest: deque[tuple[View, float]] = deque(maxlen=1)
         self._sounds: deque[Sound] = deque()
-        self._keys: list[str] = []
-        self._notices: list[str] = []
+        self._keys: deque[str] = deque()
+        self._notices: deque[str] = deque()
         self._wake = threading.Event()
         self._closing = False
 
@@ -80,6 +82,7 @@ class Window:
             daemon=True,
         )
         self._sender = threading.Thread(target=self._send, name="views", daemon=True)
+        self._listener = threading.Thread(target=self._listen, name="keys", daemon=True)
         with _interrupts_deferred():
             self._process.start()
             their_views.close()
@@ -87,6 +90,7 @@ class Window:
             self._sender.start()
         try:
             self._await_first_frame()
+            self._listener.start()
         except BaseException:
             self.close()
             raise
@@ -99,22 +103,19 @@ class Window:
 
     def keys(self) -> list[str]:
         """pygame's names of the keys pressed since the last call. Closing the window counts as "escape"."""
-        self._collect()
-        keys, self._keys = self._keys, []
-        return keys
+        return _taken(self._keys)
 
     def notices(self) -> list[str]:
         """What the operator should know, since the last call: that there is no sound, or why the window died."""
-        self._collect()
-        notices, self._notices = self._notices, []
-        return notices
+        return _taken(self._notices)
 
     def silent_for(self) -> float:
         """Seconds since a frame was last finished."""
         return max(0.0, time.perf_counter() - float(self._pulse.finished_at))
 
     def alive(self) -> bool:
-        return self._process.is_alive()
+        """Once this is false, all that the window had to say is among the notices."""
+        return self._listener.is_alive()
 
     def frame_times(self) -> dict[str, float]:
         """Milliseconds from each finished frame to the next. Only `max` can exceed a second."""
@@ -131,7 +132,8 @@ class Window:
             self._process.kill()
             self._process.join()
         self._sender.join()
-        self._collect()
+        if self._listener.is_alive():
+            self._listener.join()
         self._reports.close()
 
     def _await_first_frame(self) -> None:
@@ -144,9 +146,10 @@ class Window:
         if kind != "ready":
             raise DisplayError(text)
 
-    def _collect(self) -> None:
-        with suppress(EOFError, OSError):  # the child is gone, which `alive` tells
-            while self._reports.poll():
+    def _listen(self) -> None:
+        """Runs on a thread until the child is gone, so that no tick has to ask the system for news."""
+        with suppress(EOFError, OSError):
+            while True:
                 kind, text = self._reports.recv()
                 (self._keys if kind == "key" else self._notices).append(text)
 
@@ -161,11 +164,15 @@ class Window:
                 if not self._newest:
                     continue
                 view, shown_at = self._newest.pop()
-                sounds = [self._sounds.popleft() for _ in range(len(self._sounds))]
+                sounds = _taken(self._sounds)
                 # Results are many and seldom change, so they cross only when they do.
                 results, sent = (None if view.results == sent else view.results), view.results
                 shown, before = (replace(part, values=dict(part.values)) for part in (view.shown, view.before))
                 self._views.send((replace(view, shown=shown, before=before, results=()), shown_at, results, sounds))
+
+
+def _taken(waiting: deque[ItemT]) -> list[ItemT]:
+    return [waiting.popleft() for _ in range(len(waiting))] if waiting else []
 
 
 @contextmanager

@@ -107,9 +107,8 @@ class Desk(Attachment):
         if self._pause_after and engine.sequencer.phase.trial_key != self._pause_after:
             self._pause_after = None
             yield _pause("the operator paused it after the trial")
-        if time.monotonic() - self._reported_at >= _REPORT_SECONDS:
-            self._reported_at = time.monotonic()
-            self.tell("report", self._report(engine))
+        if samples is None:  # otherwise the devices go first
+            self._report_if_due(engine)
 
     def after(self, engine: Engine, items: Sequence[Tick | Event]) -> None:
         for item in items:
@@ -118,6 +117,12 @@ class Desk(Attachment):
                 self._tick = item
             elif item.kind == "model" and item.detail:
                 self.tell("model", item.detail["model"])
+        self._report_if_due(engine)
+
+    def _report_if_due(self, engine: Engine) -> None:
+        if time.monotonic() - self._reported_at >= _REPORT_SECONDS:
+            self._reported_at = time.monotonic()
+            self.tell("report", self._report(engine))
 
     def _report(self, engine: Engine) -> dict[str, Any]:
         sequencer, phase = engine.sequencer, engine.sequencer.phase

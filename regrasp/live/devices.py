@@ -228,7 +228,7 @@ class Devices(Attachment):
         echo = self._echo.heard if self._echo else None
         self._rack.drive(self._intent, grounds + LEASE_SECONDS, artefact=echo is not None)
         if self._equipment.real:
-            time.sleep(0)  # lets the ports' threads write now, ahead of the window and the record
+            time.sleep(0)  # lets the ports' threads write what is left to them now, ahead of the window and the record
         if echo:
             self._tell_once(
                 "echo",

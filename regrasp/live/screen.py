@@ -31,11 +31,12 @@ class Screen(Attachment):
         self._chosen: str | None = None  # the threshold that the arrows move; all of them if None
 
     def before(self, engine: Engine, samples: Samples | None) -> Iterator[Command]:
+        alive = self._window.alive()
         for key in self._window.keys():  # noqa: SIM118
             self._on_key(key)
             yield from self._obey(key, engine)
         yield from map(note, self._window.notices())
-        if not engine.ended and not self._window.alive():
+        if not engine.ended and not alive:
             raise SessionError("The patient's window has gone. Start the session again.")
         stalled = self._window.silent_for() > _STALL_SECONDS
         if stalled and DISPLAY not in engine.holds.causes:
