@@ -70,6 +70,7 @@ def whole_tick(name: str, take: Take) -> Iterator[Step]:
             devices.recorder = recorder
 
             def step(samples: Samples) -> None:
+                engine.look_ahead()
                 for command in devices.before(engine, samples):
                     recorder.add(None, engine.feed(command))
                 items = engine.feed(samples)

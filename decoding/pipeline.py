@@ -40,6 +40,9 @@ class Pipeline:
         self._quality.restart()
         self._forget()
 
+    def look_ahead(self, coming: int) -> None:
+        self._quality.look_ahead(coming)
+
     def tick(self, samples: Samples, moment: Moment) -> Evidence:
         picked = samples.take(self._columns, axis=1).astype(np.float64)
         self.fault = self._quality(picked[:, : self._watched])

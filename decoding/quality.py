@@ -16,6 +16,7 @@ _FROZEN_SECONDS = 0.03  # no electrode on a head repeats one value for this long
 _FROZEN_SAMPLES = 6
 _FLAT_MICROVOLTS = 1.0  # peak to peak
 _WILD_MICROVOLTS = 1500.0
+_CALM_MICROVOLTS = 700.0  # old and new samples that each stay within this cannot be wild together
 _SAME_MICROVOLTS = 0.1
 _RAILED_SHARE = 0.6
 
@@ -27,21 +28,49 @@ class Quality:
         self.length = max(2 * _FROZEN_SAMPLES, round(LOOK_BACK_SECONDS * rate))
         self._recent = Window(self.length, len(labels))
         self._seen = 0
+        self._sound = False  # the window is whole, and had no fault
+        self._cleared: tuple[int, Floats] | None = None  # for how many samples, and where each channel stood
         # Equal channels have equal weighted sums, which spares comparing every pair.
         weights = np.cos(np.arange(self.length) ** 2 / 7)
         self._weights = (weights - weights.mean()) / np.abs(weights - weights.mean()).sum()
 
     def restart(self) -> None:
-        self._seen = 0
+        self._seen, self._sound, self._cleared = 0, False, None
+
+    def look_ahead(self, coming: int) -> None:
+        """Judge, while there is time, the samples that the next `coming` will leave in the window.
+
+        Sound ones rule out a flat, railed or bridged channel whatever follows, so the new ones need only a glance. No
+        verdict depends on whether this was called.
+        """
+        kept = self._recent.samples[coming:]
+        if self._cleared or not self._sound or len(kept) < _FROZEN_SAMPLES:
+            return
+        highest, lowest = kept.max(axis=0), kept.min(axis=0)
+        if (
+            _within(highest - lowest, _FLAT_MICROVOLTS, _CALM_MICROVOLTS)
+            and self._most_at_extremes((kept == highest) | (kept == lowest)) + coming <= _RAILED_SHARE * self.length
+            and _all_differ(kept)
+        ):
+            self._cleared = coming, kept[-1].copy()
 
     def __call__(self, samples: Floats) -> str | None:
         """Take one tick's samples. Say what is wrong, naming the channels, or None."""
         self._recent.push(samples)
         self._seen += len(samples)
-        fault = self.fault(self._recent.samples[-self._seen :])
+        fault = None if self._passes_at_a_glance(samples) else self.fault(self._recent.samples[-self._seen :])
+        self._sound, self._cleared = not fault and self._seen >= self.length, None
         if fault and not np.isfinite(samples).all():
             self.restart()  # a gap says nothing against the samples that follow it
         return fault
+
+    def _passes_at_a_glance(self, samples: Floats) -> bool:
+        if self._cleared is None or self._cleared[0] != len(samples):
+            return False
+        block = self._recent.samples
+        if not _within((samples - self._cleared[1]).ravel(), -_CALM_MICROVOLTS, _CALM_MICROVOLTS):
+            return False
+        return int(np.count_nonzero(block[-self._frozen] - block[-1])) == len(self._labels)
 
     def fault(self, block: Floats) -> str | None:
         """Judge up to `length` samples."""
@@ -63,13 +92,16 @@ class Quality:
 
     def _railed(self, at_extreme: Any) -> str | None:
         most = _RAILED_SHARE * self.length
-        # Every other channel has two extremes or more, so one quick count clears nearly every tick.
-        if np.count_nonzero(at_extreme) - 2 * (len(self._labels) - 1) <= most:
+        if self._most_at_extremes(at_extreme) <= most:
             return None
         railed = at_extreme.sum(axis=0) > most
         if railed.any():
             return self._say(railed, "is at the amplifier's limit", "are at the amplifier's limit")
         return None
+
+    def _most_at_extremes(self, at_extreme: Any) -> int:
+        """A bound for any one channel, from one quick count: every other has two extremes or more."""
+        return int(np.count_nonzero(at_extreme)) - 2 * (len(self._labels) - 1)
 
     def _duplicate(self, block: Floats) -> str | None:
         sums = self._weights.dot(block)
@@ -87,3 +119,19 @@ class Quality:
         if len(names) == len(self._labels) > 3:
             return f"every channel {singular}"
         return f"{', '.join(names)} {singular if len(names) == 1 else plural}"
+
+
+def _within(values: Floats, least: float, most: float) -> bool:
+    """False for NaN. argmin and argmax start several times sooner than min and max."""
+    return bool(least <= values[values.argmin()] and values[values.argmax()] <= most)
+
+
+def _all_differ(block: Floats) -> bool:
+    """True only if no two channels move together, as a few samples far apart show."""
+    stride = len(block) // 5
+    changes = block[stride::stride] - block[0]
+    products = changes.T.dot(changes)
+    halves = products.diagonal() / 2
+    # Half the squared distance of channels i and j is halves[i] + halves[j] - products[i, j].
+    near = products - halves > halves[:, np.newaxis] - len(changes) * _SAME_MICROVOLTS**2
+    return int(np.count_nonzero(near)) == len(halves)

@@ -75,8 +75,11 @@ class BrainFlowSource:
     def burst_seconds(self) -> float:
         return self._pace.burst_seconds
 
-    def pull(self, timeout: float) -> Samples:
-        """A board that fails gives nothing, and that holds the game as a silent stream does."""
+    def pull(self, timeout: float, wanted: int = 1) -> Samples:
+        """A board that fails gives nothing, and that holds the game as a silent stream does.
+
+        It has to be polled, so it gives whatever has come, without waiting for `wanted` rows.
+        """
         asked_at, numbers = time.monotonic(), np.zeros((0, len(self._rows)))
         while not len(numbers) and time.monotonic() - asked_at < timeout:
             with suppress(self._errors):

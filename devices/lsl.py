@@ -42,6 +42,7 @@ _SILENCE_SECONDS = 1.0  # after which the source is looked for again
 _LISTEN_SECONDS, _LONGEST_LISTEN_SECONDS = 1.0, 8.0
 _WATCH_SECONDS = 0.02
 _EMG_LAG_SECONDS = 0.25
+_UNWRITTEN = 0xFF
 
 
 def lsl_settings(rig: Rig, environment: Mapping[str, str]) -> str | None:
@@ -97,21 +98,21 @@ class LslSource:
     def burst_seconds(self) -> float:
         return self._pace.burst_seconds
 
-    def pull(self, timeout: float) -> Samples:
-        """Whatever has arrived, as soon as there is any; no rows if `timeout` seconds bring none."""
+    def pull(self, timeout: float, wanted: int = 1) -> Samples:
+        """All that has arrived, as soon as there are `wanted` rows; fewer, or none, after `timeout` seconds."""
         if self._first_samples:
             samples, self._first_samples = np.concatenate([*self._first_samples, self._receive(0.0)]), []
             return samples
-        return self._receive(timeout)
+        return self._receive(timeout, wanted)
 
     def close(self) -> None:
         self._eeg.close()
         if self._emg:
             self._emg.close()
 
-    def _receive(self, timeout: float) -> Samples:
+    def _receive(self, timeout: float, wanted: int = 1) -> Samples:
         asked_at = time.monotonic()
-        samples = self._channels.in_microvolts(self._eeg.read(timeout))
+        samples = self._channels.in_microvolts(self._eeg.read(timeout, wanted))
         self.notices += self._pace.note(asked_at, time.monotonic(), len(samples))
         while self._news:
             self.notices.append(self._news.popleft())
@@ -225,31 +226,34 @@ class _Connection:
         self._watcher = threading.Thread(target=self._watch, name="lsl watcher", daemon=True)
         self._watcher.start()
 
-    def read(self, timeout: float) -> NDArray[Any]:
+    def read(self, timeout: float, wanted: int = 1) -> NDArray[Any]:
         """Reads the inlet itself, since a hand-over between threads would add to the delay of the feedback."""
         if self._inlet is None and not self._arrived:
             self._closed.wait(timeout)
             return self._nothing
         with self._lock:
-            self._drain(0.0 if self._arrived else timeout)
+            self._drain(0.0 if self._arrived else timeout, wanted)
             chunks, self._arrived, self._read_at = self._arrived, [], time.monotonic()
-        return np.concatenate(chunks) if chunks else self._nothing
+        return chunks[0] if len(chunks) == 1 else np.concatenate(chunks) if chunks else self._nothing
 
     def close(self) -> None:
         self._closed.set()
         self._watcher.join()  # liblsl must not be in use when Python exits
         self._inlet = None
 
-    def _drain(self, timeout: float) -> None:
-        """Waits for one row only: liblsl drops those that it has gathered if the outlet dies during a longer wait."""
-        wanted = 1
-        try:
-            while self._inlet and wanted and len(chunk := self._inlet.pull_chunk(timeout, wanted, as_numpy=True)[0]):
-                self._arrived.append(chunk)
+    def _drain(self, timeout: float, wanted: int = 1) -> None:
+        """liblsl waits for as many rows as are asked for, so Python wakes once for a tick, however it is chunked."""
+        while self._inlet and wanted:
+            rows = np.empty((wanted, self.header.channel_count), self._inlet.np_dtype)
+            rows.view(np.uint8).fill(_UNWRITTEN)
+            try:
+                count = len(self._inlet.pull_chunk(timeout, wanted, rows)[1])
+                timeout, wanted = 0.0, self._inlet.samples_available() if count else 0
+            except self._pylsl.util.LostError:  # which does not say how many rows came before it
+                self._inlet, count = None, int((rows.view(np.uint8) != _UNWRITTEN).any(axis=1).sum())
+            if count:
+                self._arrived.append(rows[:count])
                 self._heard_at = time.monotonic()
-                timeout, wanted = 0.0, self._inlet.samples_available()
-        except self._pylsl.util.LostError:
-            self._inlet = None
 
     def _open(self, info: Any) -> tuple[Any, StreamHeader]:
         inlet = self._pylsl.StreamInlet(info, recover=False)

@@ -41,7 +41,8 @@ class Pace:
         else:
             # Only time in which we were seen to be waiting counts against the stream.
             self._note_gap(max(self._empty_at - self._arrived_at, now - asked_at), now)
-            self._promptest = min(self._promptest, arrival, key=lambda point: point[0] - point[1] / self._rate)
+            if now - self._promptest[0] < (self._count - self._promptest[1]) / self._rate:
+                self._promptest = arrival
         self._arrived_at = now
         if now - self._window_start[0] >= _WINDOW_SECONDS:
             self._rates.append(_rate_between(self._window_start, arrival))

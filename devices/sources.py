@@ -22,7 +22,8 @@ class Source(Protocol):
     def pull(self, wanted: int, attempt: Cue | None) -> Samples | None:
         """The next samples, perhaps none yet; None when there will be no more.
 
-        `wanted` would complete a tick, and `attempt` is what the patient is asked to do. A live source heeds neither.
+        `wanted` would complete a tick, and `attempt` is what the patient is asked to do.
+        A live source may give more or fewer.
         """
 
     def close(self) -> None: ...
@@ -56,7 +57,7 @@ class Live:
         return self._stream.burst_seconds
 
     def pull(self, wanted: int, attempt: Cue | None) -> Samples:
-        return self._stream.pull(_WAIT_SECONDS)
+        return self._stream.pull(_WAIT_SECONDS, wanted)
 
     def close(self) -> None:
         self._stream.close()

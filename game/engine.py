@@ -77,6 +77,10 @@ class Engine:
             "thresholds": dict(self.referee.rule.thresholds),
         }
 
+    def look_ahead(self) -> None:
+        """Do what the next tick needs no new sample for, so that its feedback comes sooner. It changes no result."""
+        self._pipeline.look_ahead(self.grid.end(self.ticks + 1) - self.grid.end(self.ticks))
+
     def feed(self, given: Samples | Command) -> list[Tick | Event]:
         """Take one input. After the end, inputs change nothing."""
         if not self.ended and isinstance(given, Command):

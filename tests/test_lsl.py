@@ -104,6 +104,20 @@ def test_every_sample_arrives_once_in_order_and_in_microvolts_beside_markers_of_
     assert not cues.have_consumers()
 
 
+def test_rows_of_an_unfinished_tick_come_though_their_outlet_dies_during_the_wait(name, keep):
+    amplifier = keep(Amplifier(name))
+    source = keep(LslSource(name, Rig()))
+    amplifier.stop()
+    pull_until(source, lambda samples: len(samples) == amplifier.sent)
+    with ThreadPoolExecutor() as pool:
+        waiting = pool.submit(source.pull, 30, 12)
+        amplifier.outlet.push_chunk(EEG[:7])
+        time.sleep(0.5)
+        assert not waiting.done()
+        amplifier.close()
+        np.testing.assert_array_equal(waiting.result(), EEG[:7])
+
+
 def test_a_backlog_comes_whole_though_its_outlet_has_died_and_a_rig_supplies_labels_and_unit(name, keep):
     amplifier = keep(Amplifier(name, EEG[:300].astype(float) / 1e3, labels=None))
     source = keep(LslSource(name, Rig(labels=["C3", "Cz", "C4"], unit="mV")))

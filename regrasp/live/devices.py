@@ -45,7 +45,7 @@ class Devices(Attachment):
     def __init__(self, prepared: Prepared, window: Window | None) -> None:
         """Returns once every device has answered. None of them is armed yet."""
         self._prepared, self._equipment, self._window = prepared, prepared.equipment, window
-        self._signal_seconds = 0.0
+        self._signal_seconds, self._allowance = 0.0, float(prepared.rig.bursts or 0)
         self._clock: Callable[[], float] = (lambda: self._signal_seconds) if prepared.request.fast else clock
         limits, spent = self._equipment.limits, self._equipment.spent
         if stimulator := limits.stimulator:
@@ -170,10 +170,6 @@ class Devices(Attachment):
 
     def close(self) -> None:
         self._rack.close()
-
-    @property
-    def _allowance(self) -> float:
-        return float(self._prepared.rig.bursts or 0)
 
     def _begin(self, engine: Engine) -> None:
         self._begun = True

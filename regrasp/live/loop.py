@@ -13,7 +13,7 @@ import numpy as np
 
 from regrasp.decoding.errors import InputError
 from regrasp.decoding.layout import Samples
-from regrasp.devices.sources import Playback, Source
+from regrasp.devices.sources import Live, Playback, Source
 from regrasp.game.engine import Engine
 from regrasp.game.holds import PAUSE
 from regrasp.game.messages import Command, Event, Tick
@@ -92,6 +92,8 @@ def _pull(engine: Engine, source: Source) -> Samples | None:
     if isinstance(source, Playback) and (PAUSE in engine.holds.causes or (in_break and not sequencer.released)):
         time.sleep(_IDLE_SECONDS)  # a recording waits for the operator; a patient's EEG does not
         return np.zeros((0, 0), np.float32)
+    if isinstance(source, Live):
+        engine.look_ahead()
     wanted = engine.grid.end(engine.ticks + 1) - engine.samples
     return source.pull(wanted, None if engine.holds.causes else engine.sequencer.phase.attempt)
 
