@@ -1,9 +1,11 @@
-"""Peak memory and time per tick of a session of `grasp` that lasts two hours, against twelve minutes.
+"""Peak memory and time per tick of a session that lasts two hours, against twelve minutes, with its closing summary.
 
 Each session has a fresh process, and the simulated patient's own time is counted in both. Short ones are played for as
 long as the long one lasts, on the same core where the system allows, since a machine's speed wanders.
 """
 
+import io
+import json
 import multiprocessing
 import os
 import resource
@@ -11,15 +13,25 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from statistics import mean
 
 from benchmarks.budget import at_most
 
 BUDGET = 1.1
-TWELVE_SECONDS = (
-    "trials.lift=[{phase: try, for: 6 s, say: cue, feedback: live}, {phase: put down, for: 6 s, move: open hand}]"
-)
+# Trials of twelve seconds. Chance comes from shuffled cues in the first, and from stretches of rest in the second.
+SESSIONS = {
+    "grasp": (
+        "trials.lift=[{phase: try, for: 6 s, say: cue, feedback: live}, {phase: put down, for: 6 s, move: open hand}]",
+        "do: lift, cues: [affected, rest]",
+    ),
+    "orthosis": (
+        "trials.open=[{phase: settle, for: 2 s, use_as: baseline}, {phase: imagine, for: 5 s, say: go, feedback: live},"
+        " {phase: rest, for: 5 s, say: rest, move: close hand}]",
+        "do: open",
+    ),
+}
 
 
 def calibrate(path: Path) -> None:
@@ -37,38 +49,37 @@ def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
-def play(model: Path, minutes: int) -> tuple[float, float, float]:
-    """Microseconds of processor a tick; megabytes by the session's end; and with its closing summary."""
-    from regrasp.live import session
+def play(name: str, model: Path, minutes: int) -> tuple[float, float]:
+    """Microseconds of processor a tick, and megabytes, for all that `regrasp play` does once it is prepared."""
+    from regrasp.commands.play import play_and_tell
     from regrasp.live.preparation import prepare
     from regrasp.live.request import Request
-    from regrasp.study.record import open_record
-    from regrasp.study.summary import summarise
 
     if sys.platform == "linux":
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    changes = TWELVE_SECONDS, f"session=[{{do: lift, trials: {5 * minutes}, cues: [affected, rest], with: [hand]}}]"
-    out = model.with_name(f"{minutes}.xdf")
+    trials, block = SESSIONS[name]
+    changes = trials, f"session=[{{{block}, trials: {5 * minutes}, with: [hand]}}]"
+    out, given = model.with_name(f"{minutes}.xdf"), model if name == "grasp" else None
     request = Request(
-        "grasp", "sim", model, "left", out=out, assignments=changes, devices=["hand=sim"], headless=True, fast=True
+        name, "sim", given, "left", out=out, assignments=changes, devices=["hand=sim"], headless=True, fast=True
     )
     prepared, began = prepare(request, lambda _: None), time.process_time()
-    if failure := session.play(prepared, lambda _: None).failure:
-        raise failure
-    taken, playing = time.process_time() - began, peak_megabytes()
-    summarise([record := open_record(out)])
+    with redirect_stdout(io.StringIO()) as printed, redirect_stderr(io.StringIO()):
+        play_and_tell(prepared, lambda _: None, None, as_json=True)
+    taken, ticks = time.process_time() - began, json.loads(printed.getvalue())["seconds"] / prepared.level.tick
     out.unlink()
-    return 1e6 * taken / len(record.played.rows), playing, peak_megabytes()
+    return 1e6 * taken / ticks, peak_megabytes()
 
 
 def main() -> bool:
-    context = multiprocessing.get_context("spawn")
+    context, missed = multiprocessing.get_context("spawn"), False
     with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(2, context, max_tasks_per_child=1) as pool:
         pool.submit(calibrate, model := Path(folder, "model.json")).result()
-        long, short = pool.submit(play, model, 120), [pool.submit(play, model, 12).result()]
-        while not long.done():
-            short.append(pool.submit(play, model, 12).result())
-    names = "microseconds a tick", "megabytes in play", "megabytes with the closing summary"
-    figures = zip(names, long.result(), map(mean, zip(*short, strict=True)), strict=True)
-    misses = [at_most(f"{name}, {ours:.0f} against {base:.0f}", ours / base, BUDGET) for name, ours, base in figures]
-    return any(misses)
+        for name in SESSIONS:
+            long, short = pool.submit(play, name, model, 120), [pool.submit(play, name, model, 12).result()]
+            while not long.done():
+                short.append(pool.submit(play, name, model, 12).result())
+            figures = long.result(), map(mean, zip(*short, strict=True))
+            for unit, ours, base in zip(("microseconds a tick", "megabytes"), *figures, strict=True):
+                missed |= at_most(f"{name}, {ours:.0f} {unit} against {base:.0f}", ours / base, BUDGET)
+    return missed

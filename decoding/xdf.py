@@ -10,8 +10,10 @@ import math
 import os
 import re
 import struct
+from array import array
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any, BinaryIO, Literal, NamedTuple
 from xml.etree import ElementTree
@@ -51,6 +53,7 @@ class Stream(StreamHeader):
     timestamps: Floats  # as stored, on the stream's own clock
     clock_offsets: Floats  # (measurements, 2): a time on that clock, and what to add to it for the recorder's
     has_footer: bool
+    stored: "StoredNumbers | None" = None  # in place of values and timestamps, if they were left in the file
 
 
 @dataclass(frozen=True)
@@ -154,14 +157,16 @@ def _stamped_row(number: np.dtype[Any], channel_count: int) -> np.dtype[np.void]
     return np.dtype([("stamp_bytes", "u1"), ("timestamp", "<f8"), ("values", number, (channel_count,))])
 
 
-def read_xdf(path: Path | str, only: Callable[[StreamHeader], bool] = lambda header: True) -> XdfFile:
+def read_xdf(
+    path: Path | str, only: Callable[[StreamHeader], bool] = lambda header: True, *, leave_numbers: bool = False
+) -> XdfFile:
     """Every stream of a file, exactly as stored. Those that `only` turns down come without their samples."""
     path = Path(path)
     try:
         with path.open("rb") as file:
             if not _MAGIC.startswith(file.read(len(_MAGIC))):
                 raise InputError(f'"{path}" is not an XDF file: it does not begin with "XDF:". Choose another file.')
-            return _read_streams(file, only)
+            return _read_streams(file, only, path if leave_numbers else None)
     except OSError as error:
         cause = "it is a folder" if path.is_dir() else (error.strerror or str(error)).lower()
         raise InputError(f'"{path}" cannot be opened: {cause}. Check the path.') from error
@@ -205,8 +210,8 @@ class _Chunk(NamedTuple):
 class _GrowingStream:
     """A stream that is being read. Numbers go straight to their place in one array."""
 
-    def __init__(self, header: StreamHeader, sample_bytes: int) -> None:
-        self.header = header
+    def __init__(self, header: StreamHeader, sample_bytes: int, stored: "StoredNumbers | None" = None) -> None:
+        self.header, self.stored = header, stored
         self.count = 0
         self.offsets: list[tuple[float, float]] = []
         self.has_footer = False
@@ -281,16 +286,53 @@ class _GrowingStream:
             timestamps=self.timestamps[: self.count],
             clock_offsets=np.array(self.offsets, dtype=np.float64).reshape(-1, 2),
             has_footer=self.has_footer,
+            stored=self.stored,
         )
 
 
-def _read_streams(file: BinaryIO, only: Callable[[StreamHeader], bool]) -> XdfFile:
-    chunks: list[_Chunk] = []
+class StoredNumbers:
+    """A stream's samples, left in their file. Only where each chunk lies is kept in memory."""
+
+    def __init__(self, path: Path, header: StreamHeader) -> None:
+        self._path, self._header = path, header
+        self._starts, self._sizes, self._firsts = array("q"), array("q"), array("q", [0])
+
+    def __len__(self) -> int:
+        return self._firsts[-1]
+
+    def add(self, start: int, content: bytes) -> None:
+        self._firsts.append(len(self) + len(self._numbers([content])))
+        self._starts.append(start)
+        self._sizes.append(len(content))
+
+    def take(self, rows: NDArray[np.intp]) -> NDArray[Any]:
+        """As (rows, channels)."""
+        firsts, contents = np.asarray(self._firsts), []
+        chunks, places = np.unique(np.searchsorted(firsts, rows, "right") - 1, return_inverse=True)
+        counts = firsts[chunks + 1] - firsts[chunks]
+        try:
+            with self._path.open("rb") as file:
+                for chunk in chunks.tolist():
+                    file.seek(self._starts[chunk])
+                    contents.append(file.read(self._sizes[chunk]))
+            shifts = np.cumsum(counts) - counts - firsts[chunks]
+            return np.asarray(self._numbers(contents)[rows + shifts[places]])
+        except (OSError, ValueError, IndexError, struct.error) as error:
+            raise InputError(f'"{self._path}" was moved or changed while it was being read. Try again.') from error
+
+    def _numbers(self, contents: Sequence[bytes]) -> NDArray[Any]:
+        stream = _GrowingStream(self._header, sum(map(len, contents)))
+        for content in contents:
+            stream.add_samples(content)
+        return stream.numbers[: stream.count]
+
+
+def _read_streams(file: BinaryIO, only: Callable[[StreamHeader], bool], leave_in: Path | None) -> XdfFile:
     sample_bytes: dict[int, int] = {}
-    whole = True
+    chunks, whole = 0, True
     try:
         for chunk in _find_chunks(file):
-            chunks.append(chunk)
+            chunks += 1
             if chunk.tag == _SAMPLES:
                 sample_bytes[chunk.stream_id] = sample_bytes.get(chunk.stream_id, 0) + chunk.size
     except EOFError:
@@ -302,18 +344,22 @@ def _read_streams(file: BinaryIO, only: Callable[[StreamHeader], bool]) -> XdfFi
 
     streams: dict[int, _GrowingStream] = {}
     try:
-        for tag, stream_id, start, size in chunks:
+        for tag, stream_id, start, size in islice(_find_chunks(file), chunks):
             if tag == _SAMPLES and stream_id in streams and not only(streams[stream_id].header):
                 continue
             file.seek(start)
             content = file.read(size)
             if (tag == _STREAM_HEADER) == (stream_id in streams):
                 raise ValueError(f"stream {stream_id} has no header, or two")
-            if tag == _SAMPLES:
+            if tag == _SAMPLES and (stored := streams[stream_id].stored) is not None:
+                stored.add(start, content)
+            elif tag == _SAMPLES:
                 streams[stream_id].add_samples(content)
             elif tag == _STREAM_HEADER:
                 header = parse_header(_decode(content))
-                streams[stream_id] = _GrowingStream(header, sample_bytes.get(stream_id, 0) if only(header) else 0)
+                stored = StoredNumbers(leave_in, header) if leave_in and header.format != "string" else None
+                room = sample_bytes.get(stream_id, 0) if only(header) and stored is None else 0
+                streams[stream_id] = _GrowingStream(header, room, stored)
             elif tag == _CLOCK_OFFSET:
                 streams[stream_id].offsets.append(struct.unpack("<dd", content))
             else:

@@ -6,42 +6,67 @@ Chance is not 50 %, and depends on the level and on the difficulty reached. In a
 no movement, it comes from shuffling the cues. In a block with one kind, it is what stretches of rest would have earned.
 """
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from itertools import cycle, islice
+from itertools import accumulate, cycle, islice
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from regrasp.decoding.assessment import Flags
 from regrasp.decoding.decoder import Evidence, Moment
 from regrasp.decoding.layout import Floats
 from regrasp.decoding.sides import Cue
 from regrasp.game.feedback import Outcome
 from regrasp.game.plan import Phase
 from regrasp.game.rule import asks_to_move
-from regrasp.game.table import Played
+from regrasp.game.table import Indices, Played
 
 if TYPE_CHECKING:
     from regrasp.game.level import Level
 
-_SHUFFLES, _BATCH = 10_000, 500
+_SHUFFLES, _BATCH = 10_000, 100
 _REST_TICKS = 60_000  # spent on trying stretches of rest, in each block
 _FEWEST_STRETCHES = 20
+_READ_AT_ONCE = 1024  # ticks
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Stretch:
     """The evidence of some rows. It is made as it is read: kept as objects, two hours of it would double our memory."""
 
     played: Played
-    rows: np.typing.NDArray[np.intp]
+    rows: Indices | range
 
     def __iter__(self) -> Iterator[Evidence]:
-        return map(self.played.columns.evidence_in, self.played.rows[self.rows].tolist())
+        return map(self.played.columns.evidence_in, self.played.take(np.asarray(self.rows, np.intp)).tolist())
 
 
-@dataclass(frozen=True)
+class Stretches:
+    """Several, laid end to end in a ring."""
+
+    def __init__(self, stretches: Iterable[Stretch]) -> None:
+        self._stretches = [stretch for stretch in stretches if len(stretch.rows)]
+        self._starts = [0, *accumulate(len(stretch.rows) for stretch in self._stretches)]
+
+    def __len__(self) -> int:
+        return self._starts[-1]
+
+    def __iter__(self) -> Iterator[Evidence]:
+        return self.cut(0, len(self))
+
+    def cut(self, start: int, ticks: int) -> Iterator[Evidence]:
+        while ticks:
+            index = bisect_right(self._starts, start) - 1
+            stretch = self._stretches[index]
+            rows = stretch.rows[start - self._starts[index] :][: min(ticks, _READ_AT_ONCE)]
+            yield from Stretch(stretch.played, rows)
+            start, ticks = (start + len(rows)) % len(self), ticks - len(rows)
+
+
+@dataclass(frozen=True, slots=True)
 class Trial:
     phase: Phase
     ticks: int  # the most that it could have lasted
@@ -91,13 +116,13 @@ class Hindsight:
         """Those that the patient's own EEG decided, or ran the full length of."""
         trials = []
         for played in self._sittings():
-            usable = np.flatnonzero(played.column("evidence.valid") * (played.column("held") == 0))
+            usable = _usable(played)
             for event in played.of_kind("own trial"):
                 detail, phase = event.detail, played.plan[event.detail["phase"]]
                 rows = played.played_rows(detail["phase"])
-                if len(rows) and event.tick <= len(played.rows) and not detail["censored"]:
+                if len(rows) and event.tick <= played.length and not detail["censored"]:
                     ticks = phase.ticks if phase.ends_at is None else len(rows)
-                    seen = Stretch(played, usable[np.searchsorted(usable, rows[0]) :][:ticks])
+                    seen = Stretch(played, _first_usable(usable, rows[0], ticks))
                     hit = detail["outcome"] == Outcome.HIT
                     trials.append(
                         Trial(phase, ticks, detail["difficulty"], detail["state"]["thresholds"], hit, seen, len(rows))
@@ -133,28 +158,27 @@ class Hindsight:
     def _controls(self) -> tuple[Floats, Floats]:
         if "control" not in self._level.decoder.part.gives:
             return np.zeros(0), np.zeros(0)
-        moving = [evidence for trial in self._movement_trials for evidence in islice(trial.evidence, trial.fed_back)]
-        resting = self._during(lambda phase: "rest" in (phase.cue, phase.say) or phase.use_as == "baseline", settle=0)
-        first, second = ([each.values["control"] for each in group if each.fresh] for group in (moving, resting))
-        return np.array(first), np.array(second)
+        moving = (evidence for trial in self._movement_trials for evidence in islice(trial.evidence, trial.fed_back))
+        resting = Stretches(self._during(lambda it: "rest" in (it.cue, it.say) or it.use_as == "baseline", settle=0))
+        first, second = ((each.values["control"] for each in group if each.fresh) for group in (moving, resting))
+        return np.fromiter(first, float), np.fromiter(second, float)
 
     @cached_property
-    def _rest(self) -> list[Evidence]:
+    def _rest(self) -> Stretches:
         """Whenever no movement was asked, once the last attempt has left the decoder's window."""
         settle = round((self._level.decoder.settings.window + 1) / self._level.tick)
-        return self._during(lambda phase: phase.attempt in (None, "rest"), settle)
+        return Stretches(self._during(lambda phase: phase.attempt in (None, "rest"), settle))
 
-    def _during(self, wanted: Callable[[Phase], bool], settle: int) -> list[Evidence]:
-        found: list[Evidence] = []
+    def _during(self, wanted: Callable[[Phase], bool], settle: int) -> Iterator[Stretch]:
         for played in self._sittings():
-            phases = played.column("phase").astype(int)
-            chosen = np.array([bool(it.trial) and not it.calibration and wanted(it) for it in played.plan])[phases]
-            attempting = np.array([phase.attempt not in (None, "rest") for phase in played.plan])[phases]
-            rows = np.arange(len(phases))
-            since_attempt = rows - np.maximum.accumulate(np.where(attempting, rows, -settle - 1))
-            chosen &= (since_attempt > settle) & (played.column("held") == 0) & (played.column("evidence.valid") == 1)
-            found += Stretch(played, np.flatnonzero(chosen))
-        return found
+            usable, settled = _usable(played), 0
+            for index, phase in enumerate(played.plan):
+                start, stop = played.span(index)
+                if phase.attempt not in (None, "rest"):
+                    settled = stop + settle if stop > start else settled
+                elif phase.trial and not phase.calibration and wanted(phase):
+                    start = max(start, settled)
+                    yield Stretch(played, _rows(usable, start, stop))
 
     def _earns(self, trial: Trial, cue: Cue | None, level: float | None, evidence: Iterable[Evidence] = ()) -> bool:
         rule = self._level.new_rule()
@@ -181,10 +205,9 @@ class Hindsight:
             return None
         tries = len(trials) * -(-max(_FEWEST_STRETCHES, _REST_TICKS // ticks) // len(trials))
         starts = random.permutation(tries) * len(rest) // tries
-        wrapped = rest + rest[:ticks]
         share = np.mean(
             [
-                self._earns(trial, trial.phase.cue, level, wrapped[start : start + ticks])
+                self._earns(trial, trial.phase.cue, level, rest.cut(start, ticks))
                 for trial, start in zip(islice(cycle(trials), tries), starts, strict=True)
             ]
         )
@@ -192,6 +215,23 @@ class Hindsight:
         stretches = min(tries, len(rest) / ticks)
         shares = random.beta(share * stretches + 0.5, (1 - share) * stretches + 0.5, _SHUFFLES)
         return "rest", random.binomial(len(trials), shares).astype(float)
+
+
+def _usable(played: Played) -> Flags:
+    return np.asarray((played.column("evidence.valid") == 1) & (played.column("held") == 0))
+
+
+def _rows(usable: Flags, start: int, stop: int) -> Indices | range:
+    """Nearly always all of them are usable, and a range takes no room."""
+    flags = usable[start:stop]
+    return range(start, start + len(flags)) if flags.all() else start + np.flatnonzero(flags)
+
+
+def _first_usable(usable: Flags, start: int, count: int) -> Indices | range:
+    reach = count
+    while np.count_nonzero(usable[start : start + reach]) < count and start + reach < len(usable):
+        reach *= 2
+    return _rows(usable, start, start + reach)[:count]
 
 
 def _moments(cue: Cue | None, ticks: int) -> Iterable[Moment]:

@@ -19,7 +19,7 @@ class Command:
     detail: Mapping[str, Any] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Event:
     """A command as it was taken, or something that the core did."""
 

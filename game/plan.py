@@ -22,7 +22,7 @@ class Script:
     light: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Phase:
     block: str
     run: int  # from 1 within its block; 0 outside any run

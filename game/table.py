@@ -1,7 +1,9 @@
 """Ticks as rows of numbers, which is how records keep them."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +13,8 @@ from regrasp.game.feedback import Feedback, Outcome
 from regrasp.game.messages import Event, Tick
 from regrasp.game.plan import Plan
 from regrasp.game.view import Held
+
+Indices = np.typing.NDArray[np.intp]
 
 PLACE = ("held", "phase", "phase_tick")
 EVIDENCE_FLAGS = ("valid", "muscle", "fresh")
@@ -29,7 +33,7 @@ class Columns:
 
         return cls(named("evidence.", EVIDENCE_FLAGS), named("own.", FEEDBACK_FIELDS))
 
-    @property
+    @cached_property
     def labels(self) -> tuple[str, ...]:
         return (
             *PLACE,
@@ -70,6 +74,18 @@ class Played:
     rows: Floats  # (ticks, columns)
     events: Sequence[Event]
 
+    @property
+    def length(self) -> int:
+        """In ticks."""
+        return len(self.rows)
+
+    def take(self, rows: Indices) -> Floats:
+        return self.rows[rows]
+
+    def blocks(self) -> Iterator[Floats]:
+        """All rows, in pieces of any size."""
+        yield self.rows
+
     def column(self, label: str) -> Floats:
         return self.rows[:, self.columns.labels.index(label)]
 
@@ -88,7 +104,12 @@ class Played:
     def of_kind(self, kind: str) -> list[Event]:
         return [event for event in self.events if event.kind == kind]
 
-    def played_rows(self, phase: int) -> np.typing.NDArray[np.intp]:
+    def span(self, phase: int) -> tuple[int, int]:
+        """A phase's first row, and the one after its last."""
+        phases = self.column("phase")
+        return bisect_left(phases, phase), bisect_right(phases, phase)
+
+    def played_rows(self, phase: int) -> Indices:
         """The rows of a phase that were not held."""
-        start, stop = np.searchsorted(self.column("phase"), [phase, phase + 1])
+        start, stop = self.span(phase)
         return np.asarray(start + np.flatnonzero(self.column("held")[start:stop] == 0))

@@ -4,7 +4,8 @@ import json
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from sys import intern
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from pydantic import ValidationError
@@ -24,6 +25,7 @@ from regrasp.game.viewer import result_of
 from regrasp.study.header import RECORD_FORMAT, Header
 from regrasp.study.outputs import LABELS, OUTPUTS_STREAM, Delivered
 from regrasp.study.recorder import EEG_STREAM, EVENTS_STREAM, HEADER_NOTE, TICKS_STREAM
+from regrasp.study.skim import Skimmed
 
 if TYPE_CHECKING:
     from regrasp.study.trial.keys import Key
@@ -40,6 +42,11 @@ _DETAILS = {  # what readers count on finding in each kind of event
     **{kind: {"cause"} for kind in ("end", "signal lost", "baseline refused")},
     **{kind: {"text"} for kind in ("note", "notice", "mark")},
 }
+
+# Thousands of events and phases repeat the same few words, which are kept once.
+_JSON = json.JSONDecoder(
+    object_pairs_hook=lambda pairs: {intern(key): intern(it) if isinstance(it, str) else it for key, it in pairs}
+)
 
 
 class NotARecordError(InputError):
@@ -98,7 +105,7 @@ class Record:
 
     @property
     def seconds(self) -> float:
-        return len(self.played.rows) * self.header.tick_seconds
+        return self.played.length * self.header.tick_seconds
 
     @property
     def held_seconds(self) -> float:
@@ -120,9 +127,9 @@ class Record:
         return examples
 
 
-def open_record(path: Path) -> Record:
+def open_record(path: Path, *, skim: bool = False) -> Record:
     """For anything that a user will see. A record of a blinded study takes the coordinator's passphrase."""
-    record = read_record(path)
+    record = read_record(path, skim=skim)
     if record.header.seal is None:
         return record
     from regrasp.study.trial.access import key_to
@@ -135,11 +142,14 @@ def unsealed(record: Record, key: "Key") -> Record:
     return replace(record, header=record.header.model_copy(update=secrets))
 
 
-def read_record(path: Path) -> Record:
-    """For the software's own use: it asks for no passphrase, and a sealed record does not know its donor."""
+def read_record(path: Path, *, skim: bool = False) -> Record:
+    """For the software's own use: it asks for no passphrase, and a sealed record does not know its donor.
+
+    With `skim` the ticks stay on disk, which is slower, and takes little memory however many there are.
+    """
     if not path.exists():
         raise InputError(f"There is no record {path}. Check the name and the folder.")
-    file = read_xdf(path, only=lambda stream: stream.name in (TICKS_STREAM, EVENTS_STREAM))
+    file = read_xdf(path, only=lambda stream: stream.name in (TICKS_STREAM, EVENTS_STREAM), leave_numbers=skim)
     streams = {stream.name: stream for stream in file.streams}
     if not {EEG_STREAM, TICKS_STREAM, EVENTS_STREAM} <= streams.keys():
         if streams.keys() <= {EEG_STREAM, TICKS_STREAM} and not file.whole:
@@ -147,22 +157,31 @@ def read_record(path: Path) -> Record:
         raise NotARecordError(f"{path} is not a regrasp record. To play a game on it, use regrasp play LEVEL --eeg.")
     ticks, markers = streams[TICKS_STREAM], streams[EVENTS_STREAM]
     try:
-        written = json.loads(markers.notes[HEADER_NOTE])
-        if written["regrasp_record"] > RECORD_FORMAT:
-            raise InputError(f"{path} was made by a later version of regrasp. Upgrade regrasp to open it.")
-        if written.get("level_folder"):
-            written["level_folder"] = str(path.resolve().parent / written["level_folder"])
-        header = Header.model_validate(written)
-        events = [_event(text) for (text,) in markers.values]
-        played = Played(header.plan, Columns.of(ticks.labels), np.asarray(ticks.values, np.float64), events)
+        header = _header(markers.notes[HEADER_NOTE], path)
+        texts = cast("list[list[str]]", markers.values)
+        events = [_event(*texts.pop()) for _ in range(len(texts))][::-1]  # so that both are never held whole
+        played = (
+            Played(header.plan, Columns.of(ticks.labels), np.asarray(ticks.values, np.float64), events)
+            if ticks.stored is None
+            else Skimmed(header.plan, Columns.of(ticks.labels), ticks.stored, events)
+        )
         _check(played, ticks.labels)
     except (ValidationError, ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"{path} is damaged: its header, ticks or events cannot be read. Use another copy.") from None
     return Record(path, header, played, file.whole)
 
 
+def _header(text: str, path: Path) -> Header:
+    written = _JSON.decode(text)
+    if written["regrasp_record"] > RECORD_FORMAT:
+        raise InputError(f"{path} was made by a later version of regrasp. Upgrade regrasp to open it.")
+    if written.get("level_folder"):
+        written["level_folder"] = str(path.resolve().parent / written["level_folder"])
+    return Header.model_validate(written)
+
+
 def _event(text: str) -> Event:
-    read = json.loads(text)
+    read = _JSON.decode(text)
     flags = {name: bool(read.get(name)) for name in ("command", "private")}
     return Event(str(read["kind"]), int(read["sample"]), int(read["tick"]), dict(read["detail"]), **flags)
 
@@ -178,8 +197,11 @@ def _check(played: Played, labels: tuple[str, ...]) -> None:
         "own.outcome": list(Outcome),
         "shown.outcome": list(Outcome),
     }
-    in_range = all(np.isin(played.column(label), values).all() for label, values in allowed.items())
-    if not (in_range and np.isfinite(played.rows).all() and np.isin(named, allowed["phase"]).all()):
+    sound = all(
+        np.isfinite(rows).all() and all(np.isin(rows[:, labels.index(it)], allowed[it]).all() for it in allowed)
+        for rows in played.blocks()
+    )
+    if not (sound and np.isin(named, allowed["phase"]).all()):
         raise ValueError("impossible values")
     for event in played.events:
         if not event.detail.keys() >= _DETAILS.get(event.kind, set()):

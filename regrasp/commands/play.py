@@ -29,7 +29,7 @@ def run_play(request: Request, *, as_json: bool) -> None:
 
 def play_and_tell(prepared: Prepared, tell: Say, desk: Desk | None, *, as_json: bool) -> None:
     ending = play(prepared, tell, lambda model: keep_model(model, prepared.out, hurry=not prepared.request.fast), desk)
-    record = open_record(ending.record)
+    record = open_record(ending.record, skim=True)
     facts, lines = _outcome(record, ending, [*prepared.resumes, record])
     result(facts, lines, as_json=as_json)
     if desk:

@@ -50,7 +50,7 @@ def receipt(study: Study, ending: Ending) -> dict[str, Any]:
 
     A sham has exactly its donor's hits and length, so two receipts that gave those could be matched.
     """
-    record = read_record(ending.record)
+    record = read_record(ending.record, skim=True)
     member = next(it for it in study.members if ending.record.name in it.records)
     facts = {
         "participant": member.id,
