@@ -61,6 +61,17 @@ class Montage:
             return tuple(label for label in self.electrodes if written == "all" or label in SENSORIMOTOR)
         return written if self.affected == self.written_for else tuple(mirrored(label) for label in written)
 
+    def several(self, written: ChannelChoice) -> tuple[str, ...]:
+        """For a decoder of spatial patterns: two or more, without the amplifier's reference, which reads zero."""
+        channels = tuple(label for label in self.resolve(written) if label != self.layout.reference)
+        if len(channels) < 2:
+            raise InputError(
+                f"{self.layout.name} has {len(channels)} of the channels that the level asks for, and its decoder "
+                f"needs two or more. It has {', '.join(self.layout.labels)}. Name them under labels in the rig file, "
+                "or list the decoder's channels in the level."
+            )
+        return channels
+
     def columns(self, labels: Sequence[str]) -> list[int]:
         missing = [label for label in labels if label not in self.layout.labels]
         if missing:

@@ -25,7 +25,9 @@ class Pipeline:
             )
         self.decoder = decoder
         self.fault: str | None = None
-        self._columns = np.array(montage.columns(decoder.channels + decoder.extras))
+        columns = montage.columns(decoder.channels + decoder.extras)
+        in_a_row = columns == list(range(columns[0], columns[-1] + 1)) if columns else False
+        self._columns = slice(columns[0], columns[-1] + 1) if in_a_row else np.array(columns, np.intp)
         self._watched = len(decoder.channels)
         self._quality = Quality(decoder.channels, rate)
         self._window = max(settings.window_samples(rate), self._quality.length)
@@ -44,7 +46,9 @@ class Pipeline:
         self._quality.look_ahead(coming)
 
     def tick(self, samples: Samples, moment: Moment) -> Evidence:
-        picked = samples.take(self._columns, axis=1).astype(np.float64)
+        columns = self._columns
+        picked = samples[:, columns] if isinstance(columns, slice) else samples.take(columns, axis=1)
+        picked = picked.astype(np.float64, order="C")
         self.fault = self._quality(picked[:, : self._watched])
         if self.fault:
             self._forget()

@@ -29,7 +29,7 @@ class Quality:
         self._recent = Window(self.length, len(labels))
         self._seen = 0
         self._sound = False  # the window is whole, and had no fault
-        self._cleared: tuple[int, Floats] | None = None  # for how many samples, and where each channel stood
+        self._cleared: Floats | None = None  # where each channel stood, once for each sample that is to come
         # Equal channels have equal weighted sums, which spares comparing every pair.
         weights = np.cos(np.arange(self.length) ** 2 / 7)
         self._weights = (weights - weights.mean()) / np.abs(weights - weights.mean()).sum()
@@ -44,7 +44,7 @@ class Quality:
         verdict depends on whether this was called.
         """
         kept = self._recent.samples[coming:]
-        if self._cleared or not self._sound or len(kept) < _FROZEN_SAMPLES:
+        if self._cleared is not None or not self._sound or len(kept) < _FROZEN_SAMPLES:
             return
         highest, lowest = kept.max(axis=0), kept.min(axis=0)
         if (
@@ -52,7 +52,7 @@ class Quality:
             and self._most_at_extremes((kept == highest) | (kept == lowest)) + coming <= _RAILED_SHARE * self.length
             and _all_differ(kept)
         ):
-            self._cleared = coming, kept[-1].copy()
+            self._cleared = kept[-1:].repeat(coming, axis=0)
 
     def __call__(self, samples: Floats) -> str | None:
         """Take one tick's samples. Say what is wrong, naming the channels, or None."""
@@ -65,10 +65,10 @@ class Quality:
         return fault
 
     def _passes_at_a_glance(self, samples: Floats) -> bool:
-        if self._cleared is None or self._cleared[0] != len(samples):
+        if self._cleared is None or len(self._cleared) != len(samples):
             return False
         block = self._recent.samples
-        if not _within((samples - self._cleared[1]).ravel(), -_CALM_MICROVOLTS, _CALM_MICROVOLTS):
+        if not _within((samples - self._cleared).ravel(), -_CALM_MICROVOLTS, _CALM_MICROVOLTS):
             return False
         return int(np.count_nonzero(block[-self._frozen] - block[-1])) == len(self._labels)
 

@@ -18,7 +18,6 @@ from pydantic import Field, PlainValidator, WithJsonSchema
 from regrasp.decoding import csp
 from regrasp.decoding.assessment import Flags, Score, below_chance, cross_validate, overall
 from regrasp.decoding.decoder import Decoder, DecoderSettings, Moment
-from regrasp.decoding.errors import InputError
 from regrasp.decoding.examples import FEWEST_EXAMPLES, Take, clean_examples, left_out, require_examples, window_ends
 from regrasp.decoding.filters import CausalFilter, Window, band_pass, windows
 from regrasp.decoding.layout import Floats
@@ -62,7 +61,7 @@ class SpatialPatterns(Decoder):
     needs_model = True
 
     def __init__(self, settings: SpatialPatternsSettings, montage: Montage, fit: Fit | None) -> None:
-        self.channels = fit.channels if fit else _channels(settings, montage)
+        self.channels = fit.channels if fit else montage.several(settings.channels)
         self._filter = CausalFilter(band_pass(settings.band, montage.layout))
         self._fitted = fit is not None
         if fit is not None:
@@ -79,13 +78,13 @@ class SpatialPatterns(Decoder):
     def push(self, samples: Floats) -> None:
         if self._fitted:
             # Both steps are linear, so projecting first gives the same result from a few signals in place of many.
-            self._window.push(self._filter(samples @ self._filters) ** 2)
+            self._window.push(self._filter(samples.dot(self._filters)) ** 2)
 
     def read(self, moment: Moment) -> Mapping[str, float] | None:
         if not self._fitted:
             return None
         variance = np.maximum(self._mean.dot(self._window.samples), 1e-30)
-        close, opening, direction = (self._weights @ np.log(variance) + self._intercepts).tolist()
+        close, opening, direction = (self._weights.dot(np.log(variance)) + self._intercepts).tolist()
         control = max(close, opening)
         return {
             "intent": _probability(control),
@@ -97,7 +96,7 @@ class SpatialPatterns(Decoder):
 
     @classmethod
     def fit(cls, settings: SpatialPatternsSettings, takes: Sequence[Take]) -> Fit:
-        channels = _channels(settings, takes[0].montage)
+        channels = takes[0].montage.several(settings.channels)
         faults: Counter[str] = Counter()
         trials, kinds = _covariances(settings, takes, channels, faults)
         contrasts, notes = _contrasts(settings, kinds, faults)
@@ -125,17 +124,6 @@ class SpatialPatterns(Decoder):
 
 def _probability(log_odds: float) -> float:
     return 0.5 + 0.5 * tanh(log_odds / 2)
-
-
-def _channels(settings: SpatialPatternsSettings, montage: Montage) -> tuple[str, ...]:
-    channels = tuple(label for label in montage.resolve(settings.channels) if label != montage.layout.reference)
-    if len(channels) < 2:
-        raise InputError(
-            f"{montage.layout.name} has {len(channels)} of the channels that the level asks for, and spatial patterns "
-            f"need two or more. It has {', '.join(montage.layout.labels)}. Name them under labels in the rig file, "
-            "or list the decoder's channels in the level."
-        )
-    return channels
 
 
 def _covariances(

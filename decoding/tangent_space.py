@@ -81,7 +81,7 @@ class TangentSpace(Decoder):
     needs_model = True
 
     def __init__(self, settings: TangentSpaceSettings, montage: Montage, fit: Fit | None) -> None:
-        self.channels = fit.channels if fit else _channels(settings, montage)
+        self.channels = fit.channels if fit else montage.several(settings.channels)
         self._length = settings.window_samples(montage.layout.rate)
         self._bands = [
             _Band(band_pass(band, montage.layout), self._length, len(self.channels)) for band in settings.bands
@@ -98,7 +98,6 @@ class TangentSpace(Decoder):
         self._intercept, spread, self._slope, fitted_left = fit.array("scale", 4).tolist()
         classes = fit.array("classes", 3, 2)
         self._value_at_rest, classes = float(classes[REST, 0]), classes[classes[:, 1] > 0]
-        powers = np.linalg.eigvalsh([self._centre, self._rest])
         if not (spread > 0 and len(classes) and (powers > -1e-9 * powers.mean()).all()):
             raise InputError("The model is damaged: it holds impossible values. Calibrate again.")
         # A model of one hand against the other serves either affected side.
@@ -143,7 +142,7 @@ class TangentSpace(Decoder):
     @classmethod
     def fit(cls, settings: TangentSpaceSettings, takes: Sequence[Take]) -> Fit:
         montage = takes[0].montage
-        channels = _channels(settings, montage)
+        channels = montage.several(settings.channels)
         faults: Counter[str] = Counter()
         trials, kinds = covariances_of(settings, takes, channels, faults)
         other = "rest" if settings.other == REST else "the unaffected hand"
@@ -164,17 +163,6 @@ class TangentSpace(Decoder):
             one_sided=settings.other == REST,
             map_channels=map_channels,
         )
-
-
-def _channels(settings: TangentSpaceSettings, montage: Montage) -> tuple[str, ...]:
-    channels = tuple(label for label in montage.resolve(settings.channels) if label != montage.layout.reference)
-    if len(channels) < 2:
-        raise InputError(
-            f"{montage.layout.name} has {len(channels)} of the channels that the level asks for, and its decoder "
-            f"needs two or more. It has {', '.join(montage.layout.labels)}. Name them under labels in the rig file, "
-            "or list the decoder's channels in the level."
-        )
-    return channels
 
 
 def covariances_of(

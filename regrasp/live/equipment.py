@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -35,11 +36,11 @@ class Equipment:
     spent: Spent = field(default_factory=Spent)
     unnamed: Mapping[str, tuple[Role, ...]] = field(default_factory=dict)  # by block: they act, though it does not say
 
-    @property
+    @cached_property
     def roles(self) -> tuple[Role, ...]:
         return tuple(role for plug in self.plugs for role in plug.roles)
 
-    @property
+    @cached_property
     def real(self) -> bool:
         return any(plug.port for plug in self.plugs)
 

@@ -143,7 +143,8 @@ def _open_source(prepared: Prepared, devices: Devices | None) -> Source:
 
 def _burst_allowance(prepared: Prepared, source: Live) -> Callable[[], float]:
     """With a real device attached, only the rig file may allow for bursts."""
-    return lambda: float(prepared.rig.bursts or (0 if prepared.equipment.real else 1.25 * source.burst_seconds))
+    stated = float(prepared.rig.bursts or 0)
+    return (lambda: stated) if stated or prepared.equipment.real else lambda: 1.25 * source.burst_seconds
 
 
 def _header(prepared: Prepared, setup: Setup, devices: Devices | None) -> Header:
