@@ -3,6 +3,8 @@
 `regrasp play hand` runs as users run it, with its window and the Arduino driver. A bare relay and a tuned mne-lsl loop
 run beside it. Each has its own stream of 64 channels at 1000 Hz and its own pseudo-terminal, and gets its ticks in
 turn, at jittered times, so all meet the same load. Ours counts when the order with the tick's new position arrives.
+
+The budgets are judged with the window. A second race, without it, shows how much is waiting for a core that draws.
 """
 
 import multiprocessing
@@ -30,7 +32,7 @@ from benchmarks import peers
 from benchmarks.budget import REGRASP, UnavailableError, at_least, at_most
 from benchmarks.simulated import large_cap
 from regrasp.decoding.examples import Take
-from regrasp.decoding.layout import Layout, Samples
+from regrasp.decoding.layout import Floats, Layout, Samples
 from regrasp.devices import wire
 from regrasp.devices.twins.board import BoardTwin
 from regrasp.game.display.window import screen_available
@@ -164,9 +166,11 @@ def running(loop: Callable[[str, str], None], lane: Lane) -> Iterator[None]:
 
 
 @contextmanager
-def playing(lane: Lane, model: Path, record: Path, environment: dict[str, str]) -> Iterator[None]:
+def playing(lane: Lane, model: Path, record: Path, environment: dict[str, str] | None) -> Iterator[None]:
+    """Without an environment for it, there is no window."""
     flags: list[Any] = ["--eeg", f"lsl:{lane.stream}", "--model", model, "--out", record, "--affected", "left", "--arm"]
     flags += ["--device", f"hand=arduino:{lane.port}", *(f"--set={change}" for change in ALWAYS_CLOSING)]
+    flags += ["--no-browser" if environment else "--headless"]
     with subprocess.Popen(
         [*REGRASP, "play", "hand", *flags],
         env=environment,
@@ -185,24 +189,34 @@ def playing(lane: Lane, model: Path, record: Path, environment: dict[str, str]) 
             game.wait()
 
 
-def main() -> bool:
-    import mne_lsl  # noqa: F401  # so that its absence is told at once
-
-    take = large_cap(level := load_level("hand"))
+def percentiles(take: Take, model: Path, environment: dict[str, str] | None) -> Floats:
+    """The median and p99 of each contestant, in milliseconds."""
+    record = model.with_name(f"{uuid.uuid4().hex}.xdf")
     with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        save_model(fit_model(level, [take]), folder / "model.json")
         boards = {"bare relay": None, "mne-lsl loop": None, "regrasp": BoardTwin(["hand"])}
         lanes = [stack.enter_context(closing(Lane(take.montage.layout, board))) for board in boards.values()]
         stack.enter_context(running(bare_relay, lanes[0]))
         stack.enter_context(running(mne_lsl_loop, lanes[1]))
-        with screen() as environment, playing(lanes[2], folder / "model.json", folder / "record.xdf", environment):
+        with playing(lanes[2], model, record, environment):
             lost = race(lanes, take)
-        frames = open_record(folder / "record.xdf").played.of_kind("frames")[0].detail
-    relay, loop, ours = delays = np.array([1000 * np.percentile(lane.delays, [50, 99]) for lane in lanes])
+    delays = np.array([1000 * np.percentile(lane.delays, [50, 99]) for lane in lanes])
+    print("with the window" if environment else "without it")
     for name, (median, p99), count in zip(boards, delays, lost, strict=True):
         print(f"  {name:14} median {median:5.2f} ms, p99 {p99:5.2f} ms; {count} of {TICKS} unanswered")
-    print(f"  display: a frame every {frames['median']:.1f} ms (p99 {frames['p99']:.1f}); a view waits for two at most")
+    for frames in (event.detail for event in open_record(record).played.of_kind("frames")):
+        print(f"  a frame every {frames['median']:.1f} ms (p99 {frames['p99']:.1f}); a view waits for two at most")
+    return delays
+
+
+def main() -> bool:
+    import mne_lsl  # noqa: F401  # so that its absence is told at once
+
+    take = large_cap(level := load_level("hand"))
+    with tempfile.TemporaryDirectory() as folder:
+        save_model(fit_model(level, [take]), model := Path(folder, "model.json"))
+        with screen() as environment:
+            relay, loop, ours = percentiles(take, model, environment)
+        percentiles(take, model, None)
     return any(
         [
             at_most("median against the relay", ours[0] / relay[0], 3),

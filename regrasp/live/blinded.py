@@ -91,9 +91,10 @@ def _prepare(study: Study, member: Member, request: Request, say: Say) -> Prepar
             raise InputError(
                 f"{member.id}'s record {path} is missing or damaged. Have the coordinator restore it from the backup."
             )
-    number = next_session(
+    course = next_session(
         sessions, study.level, member.affected, datetime.now().astimezone(), resume=not request.new_session
-    ).number
+    )
+    number = course.number
     if number > protocol.sessions:
         raise InputError(f"{member.id} has had all {protocol.sessions} sessions. Check the id.")
     request = replace(
@@ -105,7 +106,7 @@ def _prepare(study: Study, member: Member, request: Request, say: Say) -> Prepar
         seed=10**9 + int(sha256(f"{study.design.id} {number}".encode()).hexdigest(), 16) % 10**9,
         out=study.records_folder(member) / f"session-{number:02}-{uuid4().hex[:8]}.xdf",
     )
-    return prepare(request, say, Enrolment(study.records_folder(member), sessions))
+    return prepare(request, say, Enrolment(study.records_folder(member), sessions, course))
 
 
 def _check_flags(study: Study, member: Member, request: Request, say: Say) -> None:

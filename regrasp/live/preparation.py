@@ -121,7 +121,11 @@ def _course(
     folders = [folder, *([request.out.parent] if request.out else [])]
     sessions, notices = (enrolment.sessions, []) if enrolment else find_sessions(folders, participant.id, level.name)
     resume = not request.new_session and request.events is None
-    course = next_session(sessions, level, affected, datetime.now().astimezone(), resume=resume)
+    course = (
+        enrolment.next
+        if enrolment
+        else next_session(sessions, level, affected, datetime.now().astimezone(), resume=resume)
+    )
     course = replace(course, garden=garden_before(sessions, course.number))
     for notice in (*notices, *course.notices, f"This is session {course.number} of {participant.id}."):
         say(notice)

@@ -15,7 +15,7 @@ from regrasp.game.plan import Plan
 from regrasp.game.seam import Seam, live
 from regrasp.game.words import Language
 from regrasp.live.equipment import Equipment
-from regrasp.study.course import Session
+from regrasp.study.course import Next, Session
 from regrasp.study.header import Seal
 from regrasp.study.participant import Participant
 from regrasp.study.record import Record
@@ -57,6 +57,7 @@ class Enrolment:
 
     folder: Path
     sessions: Sequence[Session]
+    next: Next
 
 
 @dataclass(frozen=True)
