@@ -47,9 +47,7 @@ def clean_examples(
         run_in = min(example.start, round(_RUN_IN_SECONDS * rate))
         raw = take.samples[example.start - run_in : example.stop, columns].astype(np.float64)
         ends = [*range(quality.length, len(raw), quality.length // 2), len(raw)]
-        found = [
-            (end, fault) for end in ends if (fault := quality.fault(raw[end - quality.length : end, : len(watched)]))
-        ]
+        found = [(end, fault) for end in ends if (fault := quality.fault(raw[:end, : len(watched)]))]
         settled = found[-1][0] if found else 0
         if settled > run_in:
             faults[found[-1][1]] += 1

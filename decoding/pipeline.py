@@ -16,7 +16,9 @@ from regrasp.decoding.quality import Quality
 
 
 class Pipeline:
-    def __init__(self, decoder: Decoder, settings: DecoderSettings, montage: Montage) -> None:
+    def __init__(
+        self, decoder: Decoder, settings: DecoderSettings, montage: Montage, *, allows_for_chance: bool = True
+    ) -> None:
         rate = montage.layout.rate
         if settings.tick * rate < 1:
             raise InputError(
@@ -29,7 +31,7 @@ class Pipeline:
         in_a_row = columns == list(range(columns[0], columns[-1] + 1)) if columns else False
         self._columns = slice(columns[0], columns[-1] + 1) if in_a_row else np.array(columns, np.intp)
         self._watched = len(decoder.channels)
-        self._quality = Quality(decoder.channels, rate)
+        self._quality = Quality(decoder.channels, rate, allows_for_chance=allows_for_chance)
         self._window = max(settings.window_samples(rate), self._quality.length)
         self._ticks_per_update = settings.ticks_per_update
         self._nothing = Evidence(dict.fromkeys(decoder.gives, 0.0))

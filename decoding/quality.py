@@ -1,6 +1,8 @@
 """Whether the newest raw samples can be trusted.
 
-A flat channel looks like perfect desynchronisation, so it must be caught before any decoder sees it.
+A flat channel looks like perfect desynchronisation, so it must be caught before any decoder sees it. But where an
+amplifier counts in whole microvolts, a quiet channel now and then repeats a value, and neighbours with gel between them
+agree in every other sample. So these are faults only once they have lasted longer than chance explains.
 """
 
 from collections.abc import Sequence
@@ -12,21 +14,26 @@ from regrasp.decoding.filters import Window
 from regrasp.decoding.layout import Floats
 
 LOOK_BACK_SECONDS = 0.125
-_FROZEN_SECONDS = 0.03  # no electrode on a head repeats one value for this long
+_FROZEN_SECONDS = 0.03
 _FROZEN_SAMPLES = 6
 _FLAT_MICROVOLTS = 1.0  # peak to peak
 _WILD_MICROVOLTS = 1500.0
 _CALM_MICROVOLTS = 700.0  # old and new samples that each stay within this cannot be wild together
 _SAME_MICROVOLTS = 0.1
 _RAILED_SHARE = 0.6
+_HISTORY = 320  # samples, which show what comes about by chance
+# Less likely than these is a fault. A session has millions of samples, and neighbours agree in spells.
+_FROZEN_BY_CHANCE, _SAME_BY_CHANCE = 1e-9, 1e-15
+_MOST_FROZEN_BY_CHANCE = 2  # channels at once: a bridged pair
 
 
 class Quality:
-    def __init__(self, labels: Sequence[str], rate: float) -> None:
-        self._labels = labels
+    def __init__(self, labels: Sequence[str], rate: float, *, allows_for_chance: bool = True) -> None:
+        self._labels, self._allows_for_chance = labels, allows_for_chance
         self._frozen = max(_FROZEN_SAMPLES, round(_FROZEN_SECONDS * rate))
         self.length = max(2 * _FROZEN_SAMPLES, round(LOOK_BACK_SECONDS * rate))
-        self._recent = Window(self.length, len(labels))
+        self.history = max(self.length, _HISTORY)
+        self._recent = Window(self.history, len(labels))
         self._seen = 0
         self._sound = False  # the window is whole, and had no fault
         self._cleared: Floats | None = None  # where each channel stood, once for each sample that is to come
@@ -43,7 +50,7 @@ class Quality:
         Sound ones rule out a flat, railed or bridged channel whatever follows, so the new ones need only a glance. No
         verdict depends on whether this was called.
         """
-        kept = self._recent.samples[coming:]
+        kept = self._recent.samples[self.history - self.length + coming :]
         if self._cleared is not None or not self._sound or len(kept) < _FROZEN_SAMPLES:
             return
         highest, lowest = kept.max(axis=0), kept.min(axis=0)
@@ -72,8 +79,9 @@ class Quality:
             return False
         return int(np.count_nonzero(block[-self._frozen] - block[-1])) == len(self._labels)
 
-    def fault(self, block: Floats) -> str | None:
-        """Judge up to `length` samples."""
+    def fault(self, samples: Floats) -> str | None:
+        """Judge the last `length` of these samples. Those before, up to `history` in all, show what is usual."""
+        samples, block = samples[-self.history :], samples[-self.length :]
         highest, lowest = block.max(axis=0), block.min(axis=0)
         if np.count_nonzero(np.isfinite(highest) & np.isfinite(lowest)) < len(highest):
             return self._say(~np.isfinite(block).all(axis=0), "sends no numbers (NaN)", "send no numbers (NaN)")
@@ -81,14 +89,20 @@ class Quality:
         if len(block) >= self._frozen:
             flat = block[-self._frozen] == block[-1]
             if np.count_nonzero(flat):
-                flat = (block[-self._frozen :] == block[-1]).all(axis=0)
+                flat = self._frozen_channels(samples)
             if whole:
                 flat |= swing < _FLAT_MICROVOLTS
             if np.count_nonzero(flat):
                 return self._say(flat, "is flat", "are flat")
         if np.count_nonzero(wild := swing > _WILD_MICROVOLTS):
             return self._say(wild, "swings too widely for EEG", "swing too widely for EEG")
-        return self._railed((block == highest) | (block == lowest)) or self._duplicate(block) if whole else None
+        return self._railed((block == highest) | (block == lowest)) or self._duplicate(samples) if whole else None
+
+    def _frozen_channels(self, samples: Floats) -> Any:
+        frozen = (samples[-self._frozen :] == samples[-1]).all(axis=0)
+        if self._allows_for_chance and 0 < np.count_nonzero(frozen) <= _MOST_FROZEN_BY_CHANCE:
+            frozen &= any(_chance_of_stillness(channel, 0.0) < _FROZEN_BY_CHANCE for channel in samples.T[frozen])
+        return frozen
 
     def _railed(self, at_extreme: Any) -> str | None:
         most = _RAILED_SHARE * self.length
@@ -103,15 +117,21 @@ class Quality:
         """A bound for any one channel, from one quick count: every other has two extremes or more."""
         return int(np.count_nonzero(at_extreme)) - 2 * (len(self._labels) - 1)
 
-    def _duplicate(self, block: Floats) -> str | None:
+    def _duplicate(self, samples: Floats) -> str | None:
+        block = samples[-self.length :]
         sums = self._weights.dot(block)
         order = sums.argsort()
         ranked, change = sums[order], (block[-1] - block[0])[order]
         alike = (ranked[1:] - ranked[:-1] < _SAME_MICROVOLTS / 20) & (abs(change[1:] - change[:-1]) < _SAME_MICROVOLTS)
         for place in alike.nonzero()[0]:
-            first, second = sorted(order[place : place + 2])
-            if np.ptp(block[:, first] - block[:, second]) < _SAME_MICROVOLTS:
-                return f"{self._labels[first]} and {self._labels[second]} carry the same signal"
+            for other in order[place + 1 :]:
+                first, second = sorted((order[place], other))
+                with np.errstate(invalid="ignore"):
+                    gap = samples[:, first] - samples[:, second]
+                if np.ptp(gap[-self.length :]) >= _SAME_MICROVOLTS:
+                    break
+                if not self._allows_for_chance or _chance_of_stillness(gap, _SAME_MICROVOLTS) < _SAME_BY_CHANCE:
+                    return f"{self._labels[first]} and {self._labels[second]} carry the same signal"
         return None
 
     def _say(self, faulty: Any, singular: str, plural: str) -> str:
@@ -124,6 +144,19 @@ class Quality:
 def _within(values: Floats, least: float, most: float) -> bool:
     """False for NaN. argmin and argmax start several times sooner than min and max."""
     return bool(least <= values[values.argmin()] and values[values.argmax()] <= most)
+
+
+def _chance_of_stillness(values: Floats, within: float) -> float:
+    """That these values stand still for as long as they now have, given how readily they came to a stand before.
+
+    Only the starts of earlier spells count, so a lead that keeps freezing does not come to look normal.
+    """
+    with np.errstate(invalid="ignore"):  # an old sample may be infinite
+        still = np.abs(np.diff(values)) <= within
+    spell = int(still[::-1].argmin())
+    earlier = still[: len(still) - spell]
+    after_a_step = earlier[1:][~earlier[:-1]]
+    return 0.0 if still.all() else float((after_a_step.sum() / (len(after_a_step) + 1)) ** spell)
 
 
 def _all_differ(block: Floats) -> bool:

@@ -39,6 +39,7 @@ class Setup:
     model: Model | None = None
     carried: Mapping[str, State] = field(default_factory=dict)  # as `Engine.state` gives it
     blinded: bool = False  # no threshold is adjusted, and a muscle acts after the seam alone
+    allows_for_chance: bool = True  # in judging the signal. Records of format 1 were played without
 
 
 class Engine:
@@ -113,7 +114,9 @@ class Engine:
     def _build_pipeline(self, model: Model | None) -> None:
         montage = Montage(self.setup.layout, self.setup.affected, self.level.written_for)
         decoder = self.level.decoder.part(self.level.decoder.settings, montage, model.fit if model else None)
-        self._pipeline = Pipeline(decoder, self.level.decoder.settings, montage)
+        self._pipeline = Pipeline(
+            decoder, self.level.decoder.settings, montage, allows_for_chance=self.setup.allows_for_chance
+        )
         self._notices = 0
 
     def _tick(self, samples: Samples) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Final, Literal
 from uuid import uuid4
 
 from pydantic import Field
@@ -21,7 +21,7 @@ from regrasp.game.view import Result
 from regrasp.game.words import Language
 from regrasp.study.outputs import Attached
 
-RECORD_FORMAT = 1
+RECORD_FORMAT: Final = 2
 
 
 def environment() -> dict[str, str]:
@@ -41,7 +41,7 @@ class Seal(Strict):
 
 
 class Header(Strict):
-    regrasp_record: Literal[1]  # the format's version
+    regrasp_record: Literal[1, 2]  # the format's version
     id: str = Field(default_factory=lambda: uuid4().hex)
     started: datetime = Field(default_factory=lambda: datetime.now().astimezone())
     versions: Mapping[str, str] = Field(default_factory=environment)

@@ -175,6 +175,8 @@ def _header(text: str, path: Path) -> Header:
     written = _JSON.decode(text)
     if written["regrasp_record"] > RECORD_FORMAT:
         raise InputError(f"{path} was made by a later version of regrasp. Upgrade regrasp to open it.")
+    if written["regrasp_record"] == 1:
+        written["setup"]["allows_for_chance"] = False
     if written.get("level_folder"):
         written["level_folder"] = str(path.resolve().parent / written["level_folder"])
     return Header.model_validate(written)

@@ -44,6 +44,7 @@ def test_a_model_decodes_as_it_did_and_plays_with_its_level(expected, level):
 def test_a_record_opens_with_its_devices_and_forms_and_can_be_reported_and_yoked_to(expected):
     record = open_record(Path("record.xdf"))
     assert record.whole
+    assert record.header.setup.allows_for_chance == (record.header.regrasp_record > 1)
     assert (len(record.played.rows), len(record.samples), record.hits) == tuple(
         expected[it] for it in ("ticks", "samples", "hits")
     )

@@ -9,7 +9,6 @@ from scipy import signal
 from regrasp.decoding import band_amplitude, burg, hemisphere_balance, power_drop, spatial_patterns
 from regrasp.decoding.filters import CausalFilter, Window, acquisition, band_pass
 from regrasp.decoding.layout import Layout
-from regrasp.decoding.quality import Quality
 from regrasp.devices.patient import SimulatedPatient
 from regrasp.game.compiler import compile_plan
 from regrasp.game.engine import Setup
@@ -113,34 +112,3 @@ def test_chunking_changes_no_bit_of_a_filter_or_a_window(sizes):
     for piece in np.split(samples, np.cumsum(sizes)[:-1]):
         window.push(piecewise(piece))
     np.testing.assert_array_equal(window.samples, np.vstack([np.zeros((40, 3)), CausalFilter(sections)(samples)])[-40:])
-
-
-def spoilt(samples, kind, start, stop, size):
-    """With faults, and near misses, of every kind."""
-    part = samples[start:stop]
-    part[:, 1] = {
-        "quiet": part[:, 1] * size / 40,
-        "railed": np.clip(part[:, 1], -6 * size, 6 * size),
-        "bridged": part[:, 2] + 300 + part[:, 1] * size / 400,
-        "loud": part[:, 1] * size * 40,
-        "step": part[:, 1] + size * 1500,
-        "gap": np.nan if size < 1 else np.inf,
-    }[kind]
-    return samples
-
-
-@pytest.mark.parametrize("kind", ["quiet", "railed", "bridged", "loud", "step", "gap"])
-@pytest.mark.parametrize(("rate", "tick"), [(160, 8), (250, 5), (1000, 50)])
-def test_looking_ahead_changes_no_verdict_on_the_signal(kind, rate, tick):
-    random, verdicts, glances = np.random.default_rng(0), set(), 0
-    plain, early = Quality("abc", rate), Quality("abc", rate)
-    for size in np.linspace(0, 1.5, 40):
-        start, stop = sorted(random.integers(0, 16 * tick, 2))
-        samples = spoilt(10 * random.standard_normal((16 * tick, 3)), kind, start, stop, size)
-        for piece in np.split(samples, 16):
-            early.look_ahead(tick)
-            glances += early._cleared is not None
-            verdicts.add(verdict := plain(piece))
-            assert early(piece) == verdict
-    assert len(verdicts) > 1
-    assert glances > 100

@@ -64,11 +64,11 @@ class Scope:
         """By the same tests that would hold the game, and two milder ones."""
         hum = (np.abs(hertz - 50) <= 1.5) | (np.abs(hertz - 60) <= 1.5)
         length = Quality(eeg, self._rate).length
-        blocks = [raw[end - length : end] for end in range(len(raw), len(raw) - round(self._rate) + length, -length)]
+        blocks = [raw[:end] for end in range(len(raw), len(raw) - round(self._rate) + length, -length)]
         faults = {}
         for label in eeg:
             alone = Quality([label], self._rate)
-            found = (alone.fault(block[:, [self._labels.index(label)]]) for block in blocks)
+            found = (alone.fault(block[:, self._labels.index(label), np.newaxis]) for block in blocks)
             faults[label] = next(filter(None, found), None)
         sound = [label for label in eeg if not faults[label]]
         if sound and (

@@ -28,7 +28,7 @@ from regrasp.live.narrator import Narrator
 from regrasp.live.request import Prepared, Say
 from regrasp.live.screen import Screen, key_help
 from regrasp.live.supervisor import StreamWatch, Unattended
-from regrasp.study.header import Header
+from regrasp.study.header import RECORD_FORMAT, Header
 from regrasp.study.models import check_rate
 from regrasp.study.recorder import Recorder
 
@@ -150,7 +150,7 @@ def _burst_allowance(prepared: Prepared, source: Live) -> Callable[[], float]:
 def _header(prepared: Prepared, setup: Setup, devices: Devices | None) -> Header:
     level, donor = prepared.level, prepared.donor or (None, None)
     return Header(
-        regrasp_record=1,
+        regrasp_record=RECORD_FORMAT,
         level=level.document.data,
         level_folder=str(level.folder) if level.media else "",
         level_digest=level.digest,

@@ -20,7 +20,7 @@ from regrasp.decoding.errors import InputError
 from regrasp.decoding.layout import Floats
 from regrasp.decoding.model import Model
 from regrasp.game.document import Document
-from regrasp.game.engine import Engine, Setup
+from regrasp.game.engine import Engine
 from regrasp.game.hindsight import Hindsight
 from regrasp.game.level import Level, read_level
 from regrasp.game.messages import Command, Event, Tick
@@ -129,7 +129,7 @@ def _scores(record: Record, level: Level, *, blind: bool) -> dict[str, object]:
         "difficulty": all(same.values()),
     }
     carried = {name: state for name, state in was.setup.carried.items() if keeps.get(name)}
-    setup = Setup(was.setup.affected, was.setup.layout, model, carried, was.setup.blinded)
+    setup = replace(was.setup, model=model, carried=carried)
     plan = _as_played(record, level, unseen_from)
     played = run_engine(Engine(level, plan, setup), inputs(record, ("hold", "release", "adjust")))
     if not played.column("evidence.valid").any():
