@@ -49,8 +49,8 @@ class Pipeline:
 
     def tick(self, samples: Samples, moment: Moment) -> Evidence:
         columns = self._columns
-        picked = samples[:, columns] if isinstance(columns, slice) else samples.take(columns, axis=1)
-        picked = picked.astype(np.float64, order="C")
+        raw = samples[:, columns] if isinstance(columns, slice) else samples.take(columns, axis=1)
+        picked = raw.astype(np.float64, order="C")
         self.fault = self._quality(picked[:, : self._watched])
         if self.fault:
             self._forget()

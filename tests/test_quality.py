@@ -10,9 +10,9 @@ from regrasp.devices.sources import open_recording
 
 
 def coarse(seconds):
-    """Whole microvolts at 160 Hz. b is all but bridged to a, c drifts quietly, and d is ordinary."""
+    """Whole microvolts at 160 Hz. b is all but bridged to a, c is quiet, and d is ordinary."""
     a, b, c, d = np.random.default_rng(0).standard_normal((4, 160 * seconds))
-    return np.column_stack([15 * a, 15 * a + 0.3 * b, (1 + 0.7 * c).cumsum(), 15 * d]).round()
+    return np.column_stack([15 * a, 15 * a + 0.3 * b, 4 * c, 15 * d]).round()
 
 
 def verdicts(samples, labels="abcd", **options):
@@ -21,8 +21,10 @@ def verdicts(samples, labels="abcd", **options):
 
 
 def test_a_quiet_channel_and_close_neighbours_on_a_coarse_amplifier_are_no_fault():
-    assert set(verdicts(coarse(120))) == {None}
-    strict = set(verdicts(coarse(120), allows_for_chance=False))
+    samples = coarse(120)
+    samples[802:808, 2] = 1  # such a channel does this about once an hour
+    assert set(verdicts(samples)) == {None}
+    strict = set(verdicts(samples, allows_for_chance=False))
     assert strict == {None, "c is flat", "a and b carry the same signal"}
 
 
