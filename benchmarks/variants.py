@@ -27,8 +27,10 @@ def calibrated(name: str, runs: Sequence[Recording], *changes: str) -> Model:
     return fit_model(load_level(name, changes), [take_of(run, TASKS[name]) for run in runs[:2]])
 
 
-def ours(name: str, model: Model, test: Recording, *changes: str, rests: Sequence[Samples] = ()) -> float:
-    """As `regrasp decode` does, after a warm start on these stretches of rest."""
+def ours(
+    name: str, model: Model, test: Recording, *changes: str, rests: Sequence[Samples] = (), again: bool = False
+) -> float:
+    """As `regrasp decode` does, after a warm start on these stretches of rest. `again` scores a second pass."""
     level, rate = load_level(name, changes), test.layout.rate
     montage, grid = Montage(test.layout, "left", "left"), Grid(level.tick, rate)
     pipeline = Pipeline(level.decoder.part(level.decoder.settings, montage, model.fit), level.decoder.settings, montage)
@@ -37,6 +39,10 @@ def ours(name: str, model: Model, test: Recording, *changes: str, rests: Sequenc
             pipeline.tick(samples, Moment(use_as="baseline"))
         pipeline.restart()
     pipeline.decoder.end_baseline()
+    if again:
+        for samples in Cutter(grid).cut(test.samples):
+            pipeline.tick(samples, Moment())
+        pipeline.restart()
     ticks = (pipeline.tick(samples, Moment()) for samples in Cutter(grid).cut(test.samples))
     rows = [(grid.end(number) / rate, it.valid, it.values["intent"]) for number, it in enumerate(ticks, 1)]
     return score(np.array(rows), test, TASKS[name])
@@ -71,6 +77,8 @@ def warm_starts(name: str, paths: Sequence[Path], seed: int) -> dict[str, float]
         scores |= {
             "those with run 1": scores["as shipped"],
             "  warm on its quiet minute": ours(name, model, runs[2], rests=[quiet]),
+            "  the same, two minutes later": ours(name, model, runs[2], rests=[quiet], again=True),
+            "  cold, two minutes later": ours(name, model, runs[2], again=True),
             "  cap moved": scores["cap moved"],
             "  cap moved, warm on that minute": ours(name, model, moved, rests=[quiet @ cap]),
         }
