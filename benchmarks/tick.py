@@ -18,7 +18,7 @@ from benchmarks import peers
 from benchmarks.budget import at_least
 from benchmarks.simulated import large_cap
 from regrasp.decoding.examples import Take
-from regrasp.decoding.layout import Samples
+from regrasp.decoding.layout import Floats, Samples
 from regrasp.decoding.montage import SENSORIMOTOR
 from regrasp.devices.drivers.arduino import Arduino
 from regrasp.devices.link import Plug
@@ -82,8 +82,8 @@ def whole_tick(name: str, take: Take) -> Iterator[Step]:
                 raise RuntimeError("The session was not being played, so its ticks say nothing.")
 
 
-def microseconds(steps: Mapping[str, Step], samples: Samples) -> dict[str, float]:
-    """The median round's mean tick. A round is long enough to hold its share of the record's writes."""
+def microseconds(steps: Mapping[str, Step], samples: Samples) -> dict[str, Floats]:
+    """Each round's mean tick. A round is long enough to hold its share of the record's writes."""
     rounds: dict[str, list[float]] = {name: [] for name in steps}
     for ticks in samples.reshape(-1, TICKS_A_ROUND, TICK_SAMPLES, samples.shape[1]):
         for name, step in steps.items():
@@ -91,7 +91,7 @@ def microseconds(steps: Mapping[str, Step], samples: Samples) -> dict[str, float
             for tick in ticks:
                 step(tick)
             rounds[name].append((time.thread_time() - began) * 1e6 / len(ticks))
-    return {name: float(np.median(times)) for name, times in rounds.items()}
+    return {name: np.array(times) for name, times in rounds.items()}
 
 
 def main() -> bool:
@@ -103,9 +103,8 @@ def main() -> bool:
     with whole_tick("hand", take) as hand, whole_tick("grasp", take) as grasp:
         costs = microseconds(steps | {"hand, whole tick": hand, "grasp, 21 channels, whole tick": grasp}, take.samples)
     for name, cost in costs.items():
-        print(f"  {name:32} {cost:6.0f} us")
-    return at_least("hand, faster than MNE", costs["MNE CSP + LDA"] / costs["hand, whole tick"], BUDGET) | at_least(
-        "grasp, faster than pyRiemann",
-        costs["pyRiemann, 21 channels"] / costs["grasp, 21 channels, whole tick"],
-        BUDGET,
-    )
+        print(f"  {name:32} {np.median(cost):6.0f} us")
+    # Round by round, since the machine's speed can change from one to the next.
+    first = float(np.median(costs["MNE CSP + LDA"] / costs["hand, whole tick"]))
+    second = float(np.median(costs["pyRiemann, 21 channels"] / costs["grasp, 21 channels, whole tick"]))
+    return at_least("hand, faster than MNE", first, BUDGET) | at_least("grasp, faster than pyRiemann", second, BUDGET)
