@@ -86,7 +86,7 @@ class Driver(ABC):
     def act(self, outputs: Outputs, until: float) -> Outputs:
         """Do this, in a way that ends by `until` if nothing more is sent. Called 20 times a second or more."""
 
-    def begin(self, outputs: Outputs, until: float) -> Callable[[], Outputs] | None:
+    def order_ahead(self, outputs: Outputs, until: float) -> Callable[[], Outputs] | None:
         """The first half of `act`, for a device that takes an order unasked: `offer` it, and return the second half.
 
         It runs in the game's thread, so it must not wait. With None, `act` is called as usual.

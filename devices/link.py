@@ -189,7 +189,7 @@ class PortLink(Link):
         try:
             lease, now = self._lease, clock()
             if self._driver and self.ready and not self._begun and now < lease.until:
-                finish = self._driver.begin(lease.outputs, lease.until)
+                finish = self._driver.order_ahead(lease.outputs, lease.until)
                 self._begun = (finish, lease, now) if finish else None
         except Exception as error:
             self._begun = partial(_raise, error), lease, now

@@ -413,10 +413,10 @@ def test_order_is_written_by_whoever_drives_and_a_stop_follows_it_though_the_boa
 
 def test_driver_that_fails_as_it_begins_an_order_disarms_and_raises_nothing(plugged):
     class Faulty(Arduino):
-        def begin(self, outputs, until):
+        def order_ahead(self, outputs, until):
             if threading.current_thread() is threading.main_thread():
                 raise ZeroDivisionError
-            return super().begin(outputs, until)
+            return super().order_ahead(outputs, until)
 
     board = plugged(BoardTwin(["tongue"]))
     with rack_of(board, Faulty, "tongue") as rack:

@@ -42,9 +42,9 @@ class Arduino(Driver):
         return self._armed(self._ask(self._frame(Kind.ARM, wire.ARM.pack(deadline, roles, *travel, *ends)), OFF))
 
     def act(self, outputs: Outputs, until: float) -> Outputs:
-        return self.begin(outputs, until)()
+        return self.order_ahead(outputs, until)()
 
-    def begin(self, outputs: Outputs, until: float) -> Callable[[], Outputs]:
+    def order_ahead(self, outputs: Outputs, until: float) -> Callable[[], Outputs]:
         goal = wire.NOWHERE if outputs.hand is None else round(outputs.hand * wire.TRAVEL)
         body = wire.ACT.pack(self._deadline(until), outputs.current > 0, outputs.light, goal)
         if outputs.tongue:

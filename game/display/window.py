@@ -207,6 +207,10 @@ def _run(staging: Staging, placing: Placing, views: Any, reports: Any, pulse: Pu
         expected = isinstance(error, DisplayError | InputError)
         with suppress(OSError):
             reports.send(("failed", str(error) if expected else f"The display failed: {error!r}."))
+    for stream in sys.stdout, sys.stderr:
+        with suppress(AttributeError, OSError, ValueError):  # it may be absent, broken or closed
+            stream.flush()
+    os._exit(0)  # on a busy computer, Mesa's driver can hang for ever as pygame unloads it
 
 
 def _die_with_parent() -> None:

@@ -36,36 +36,33 @@ _BEFORE_THE_SESSION = View(Phase("", 0, 0, "", 1), Feedback({}), Feedback({}), h
 
 def draw_until_closed(staging: Staging, placing: Placing, views: Any, reports: Any, pulse: "Pulse") -> None:
     """`views` and `reports` are the ends of pipes. Ends with EOFError when the engine closes `views`."""
-    try:
-        screen = Screen(placing.monitor)
-        patch = Patch(placing.photodiode) if placing.photodiode else None
-        speaker = Speaker()
-        with closing(Stage(staging, screen.canvas)) as stage:
-            view, shown_at = _BEFORE_THE_SESSION, 0.0
-            stage.draw(view)
+    screen = Screen(placing.monitor)
+    patch = Patch(placing.photodiode) if placing.photodiode else None
+    speaker = Speaker()
+    with closing(Stage(staging, screen.canvas)) as stage:
+        view, shown_at = _BEFORE_THE_SESSION, 0.0
+        stage.draw(view)
+        screen.present()
+        pulse.beat()
+        reports.send(("ready", ""))
+        if speaker.problem:
+            reports.send(("notice", speaker.problem))
+        while True:
+            screen.wait_for_turn()
+            for key in screen.pressed():
+                reports.send(("key", key))
+            sounds: list[Sound] = []
+            while views.poll():
+                newer, shown_at, results, more = views.recv()
+                view = replace(newer, results=view.results if results is None else results)
+                sounds += more
+            speaker.play(sounds)
+            screen.fit_canvas()
+            stage.draw(view, max(0.0, time.perf_counter() - shown_at))
+            if patch:
+                patch.draw(screen.canvas, view, time.perf_counter())
             screen.present()
             pulse.beat()
-            reports.send(("ready", ""))
-            if speaker.problem:
-                reports.send(("notice", speaker.problem))
-            while True:
-                screen.wait_for_turn()
-                for key in screen.pressed():
-                    reports.send(("key", key))
-                sounds: list[Sound] = []
-                while views.poll():
-                    newer, shown_at, results, more = views.recv()
-                    view = replace(newer, results=view.results if results is None else results)
-                    sounds += more
-                speaker.play(sounds)
-                screen.fit_canvas()
-                stage.draw(view, max(0.0, time.perf_counter() - shown_at))
-                if patch:
-                    patch.draw(screen.canvas, view, time.perf_counter())
-                screen.present()
-                pulse.beat()
-    finally:
-        pygame.quit()
 
 
 def monitors() -> list[tuple[int, int]]:
