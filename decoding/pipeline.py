@@ -28,7 +28,7 @@ class Pipeline:
         self.decoder = decoder
         self.fault: str | None = None
         columns = montage.columns(decoder.channels + decoder.extras)
-        in_a_row = columns == list(range(columns[0], columns[-1] + 1)) if columns else False
+        in_a_row = columns and columns == list(range(columns[0], columns[-1] + 1))  # a slice is quicker to take
         self._columns = slice(columns[0], columns[-1] + 1) if in_a_row else np.array(columns, np.intp)
         self._watched = len(decoder.channels)
         self._quality = Quality(decoder.channels, rate, allows_for_chance=allows_for_chance)
@@ -48,9 +48,7 @@ class Pipeline:
         self._quality.look_ahead(coming)
 
     def tick(self, samples: Samples, moment: Moment) -> Evidence:
-        columns = self._columns
-        raw = samples[:, columns] if isinstance(columns, slice) else samples.take(columns, axis=1)
-        picked = raw.astype(np.float64, order="C")
+        picked = samples[:, self._columns].astype(np.float64, order="C")
         self.fault = self._quality(picked[:, : self._watched])
         if self.fault:
             self._forget()

@@ -234,7 +234,9 @@ class _Connection:
         with self._lock:
             self._drain(0.0 if self._arrived else timeout, wanted)
             chunks, self._arrived, self._read_at = self._arrived, [], time.monotonic()
-        return chunks[0] if len(chunks) == 1 else np.concatenate(chunks) if chunks else self._nothing
+        if not chunks:
+            return self._nothing
+        return chunks[0] if len(chunks) == 1 else np.concatenate(chunks)
 
     def close(self) -> None:
         self._closed.set()

@@ -118,14 +118,14 @@ def _course(
     folder = participant.folder(request.participant)
     if request.short and not enrolment:
         return None, folder
-    folders = [folder, *([request.out.parent] if request.out else [])]
-    sessions, notices = (enrolment.sessions, []) if enrolment else find_sessions(folders, participant.id, level.name)
-    resume = not request.new_session and request.events is None
-    course = (
-        enrolment.next
-        if enrolment
-        else next_session(sessions, level, affected, datetime.now().astimezone(), resume=resume)
-    )
+    notices: list[str] = []
+    if enrolment:
+        sessions, course = enrolment.sessions, enrolment.next
+    else:
+        folders = [folder, *([request.out.parent] if request.out else [])]
+        sessions, notices = find_sessions(folders, participant.id, level.name)
+        resume = not request.new_session and request.events is None
+        course = next_session(sessions, level, affected, datetime.now().astimezone(), resume=resume)
     course = replace(course, garden=garden_before(sessions, course.number))
     for notice in (*notices, *course.notices, f"This is session {course.number} of {participant.id}."):
         say(notice)
