@@ -4,9 +4,11 @@ Train on runs 4 and 8, and test on run 12. Score the 1.5 s windows that end 2 to
 window that is not valid is wrong. Take balanced accuracy, then the mean over subjects.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +18,12 @@ from benchmarks.budget import UnavailableError
 from regrasp.decoding.examples import Take
 from regrasp.decoding.layout import Floats, Recording
 from regrasp.decoding.montage import SENSORIMOTOR, Montage
+from regrasp.decoding.sides import Side
 from regrasp.devices.rig import Rig
 from regrasp.devices.sources import open_recording
 from regrasp.game.cues import cued_examples, parse_event_map
+
+ResultT = TypeVar("ResultT")
 
 
 @dataclass(frozen=True)
@@ -50,9 +55,9 @@ def read(path: Path, channels: Sequence[str] = SENSORIMOTOR) -> Recording:
     return replace(whole, layout=layout, samples=whole.samples[:, [whole.layout.labels.index(it) for it in channels]])
 
 
-def take_of(recording: Recording, task: Task) -> Take:
+def take_of(recording: Recording, task: Task, written_for: Side = "left") -> Take:
     examples = cued_examples(recording, parse_event_map(task.events), "left")
-    return Take(Montage(recording.layout, "left", "left"), recording.samples, examples)
+    return Take(Montage(recording.layout, "left", written_for), recording.samples, examples)
 
 
 def scored_windows(recording: Recording, task: Task) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
@@ -83,6 +88,11 @@ def score_peer(train: peers.Train, runs: Sequence[Recording], task: Task) -> flo
         classes.append(positive)
     intent = train(np.concatenate(cut[:-1]), np.concatenate(classes[:-1]))(cut[-1])
     return score(np.column_stack([ends / rate, np.ones(len(ends)), intent]), runs[-1], task)
+
+
+def on_all_cores(work: Callable[..., ResultT], jobs: Iterable[tuple[Any, ...]]) -> list[ResultT]:
+    with ProcessPoolExecutor() as pool:
+        return list(pool.map(work, *zip(*jobs, strict=True)))
 
 
 def show(name: str, scores: Sequence[float]) -> None:

@@ -14,8 +14,19 @@ from importlib import import_module
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-BUDGETS = ("accuracy", "choices", "tick", "latency", "response", "frames", "replay", "endurance", "start")
-ON_REQUEST = ("published", "variants", "clip_memory", "lateralisation", "cohort")
+ON_REAL_EEG = (
+    "lapse",
+    "onset",
+    "accuracy",
+    "muscle",
+    "choices",
+    "later_day",
+    "published",
+    "variants",
+    "lateralisation",
+)
+BUDGETS = (*ON_REAL_EEG[:4], "patients", "tick", "latency", "frames", "replay", "endurance", "start")
+ON_REQUEST = (*ON_REAL_EEG[4:], "response", "clip_memory", "cohort")
 
 sys.path.append(str(ROOT))  # last, so that an installed regrasp is the one measured
 # Before numpy and liblsl load, and for every program started from here.
@@ -33,7 +44,7 @@ def main() -> int:
     from benchmarks.budget import UnavailableError
 
     given: dict[str, list[object]] = {"frames": [[]], "clip_memory": [10]}
-    given |= {name: [arguments.data] for name in ("accuracy", "choices", "published", "variants", "lateralisation")}
+    given |= {name: [arguments.data] for name in ON_REAL_EEG}
     print(f"{platform.platform()}, {os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}")
     failed = []
     for name in arguments.names or BUDGETS:

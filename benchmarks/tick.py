@@ -62,7 +62,7 @@ def whole_tick(name: str, take: Take) -> Iterator[Step]:
         prepared = prepare(request, lambda _: None)
         prepared = replace(prepared, equipment=replace(prepared.equipment, plugs=(Plug(Unwired, ("hand",), None),)))
         level, setup = prepared.level, Setup("left", take.montage.layout, prepared.model)
-        engine, columns = Engine(level, prepared.plan, setup), Columns(level.decoder.part.gives, level.rule.part.gives)
+        engine, columns = Engine(level, prepared.plan, setup), Columns(level.evidence, level.rule.part.gives)
         with (
             closing(Devices(prepared, None)) as devices,
             closing(Recorder(prepared.out, _header(prepared, setup, devices), columns, engine.grid)) as recorder,

@@ -39,12 +39,21 @@ class Score:
 
 def cross_validate(name: str, positive: Flags, decide: Callable[[Flags], Floats]) -> Score:
     """`decide(training)` fits on the trials flagged, and gives a margin for each of the others: above 0 is positive."""
-    folds = np.zeros(len(positive), int)
-    for members in (positive, ~positive):
-        folds[members] = np.arange(members.sum()) * FOLDS // members.sum()
-    margins = np.zeros(len(positive))
+    folds, margins = folds_of(positive), np.zeros(len(positive))
     for fold in range(FOLDS):
         margins[folds == fold] = decide(folds != fold)
+    return score_of(name, positive, margins)
+
+
+def folds_of(classes: NDArray[np.generic]) -> NDArray[np.intp]:
+    """The block in which each trial is held out. Every block has its share of every class."""
+    folds = np.zeros(len(classes), np.intp)
+    for members in classes == np.unique(classes)[:, np.newaxis]:
+        folds[members] = np.arange(members.sum()) * FOLDS // members.sum()
+    return folds
+
+
+def score_of(name: str, positive: Flags, margins: Floats) -> Score:
     accuracy = ((margins[positive] > 0).mean() + (margins[~positive] <= 0).mean()) / 2
     return Score(name, float(accuracy), chance_level(int(positive.sum()), int((~positive).sum())), len(positive))
 
@@ -69,3 +78,9 @@ def below_chance(score: Score) -> list[str]:
     if score.accuracy >= 1 - score.chance - 1e-9:
         return []
     return [f"Accuracy for {score.name} is far below chance. The cues may be mapped to the wrong hand: check --events."]
+
+
+def area_under_curve(positive: Floats, negative: Floats) -> float | None:
+    if not (len(positive) and len(negative)):
+        return None
+    return float((np.sign(positive[:, None] - negative).mean() + 1) / 2)

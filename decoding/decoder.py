@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil, floor
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from pydantic import Field, field_validator
@@ -78,11 +79,13 @@ class Decoder(ABC):
     gives: ClassVar[tuple[str, ...]]
     needs_model: ClassVar[bool] = False
     needs_baseline: ClassVar[bool] = False
+    replaces: ClassVar[str | None] = None  # a decoder that gives the same values, and whose models still play
 
     channels: tuple[str, ...]  # the columns that `push` gets. A fault in any of them holds the game
     extras: tuple[str, ...] = ()  # further columns, which are not watched and may be NaN
     notices: Sequence[str] = ()
     muscle: bool = False  # whether the last `read` found a muscle active
+    held_out: Mapping[Cue, Floats] = MappingProxyType({})  # `control` in calibration, on trials not learnt from
 
     @abstractmethod
     def __init__(self, settings: Any, montage: Montage, fit: "Fit | None") -> None: ...
@@ -118,5 +121,18 @@ class Decoder(ABC):
         raise NotImplementedError
 
     @classmethod
+    def check_and_pool(cls, settings: Any, fit: "Fit", takes: "Sequence[Take]") -> "Fit | None":
+        """An earlier day's fit with a few of today's examples pooled in; None if it must be calibrated afresh."""
+        raise NotImplementedError
+
+    @classmethod
     def calibrates(cls) -> bool:
-        return any("fit" in vars(parent) for parent in cls.__mro__ if parent is not Decoder)
+        return cls._defines("fit")
+
+    @classmethod
+    def pools(cls) -> bool:
+        return cls._defines("check_and_pool")
+
+    @classmethod
+    def _defines(cls, method: str) -> bool:
+        return any(method in vars(parent) for parent in cls.__mro__ if parent is not Decoder)

@@ -15,7 +15,7 @@ from regrasp.decoding.sides import Cue
 
 FEWEST_EXAMPLES = 5  # of each class: one for every fold
 _RUN_IN_SECONDS = 2.0  # lets the filters settle
-_REACTION_SECONDS = 0.5
+REACTION_SECONDS = 0.5
 _HOP_SECONDS = 0.25
 
 
@@ -53,12 +53,12 @@ def clean_examples(
             faults[found[-1][1]] += 1
             continue
         usable = np.nan_to_num(raw[settled:], nan=0.0, posinf=0.0, neginf=0.0)
-        yield example.cue, CausalFilter(sections)(usable)[run_in - settled :]
+        yield example.cue, CausalFilter(sections)(usable)[..., run_in - settled :, :]
 
 
 def window_ends(length: int, window: int, rate: float) -> range:
     """Where an example's windows end: at its end, and back from there until they would hold the reaction time."""
-    first = min(length, window + round(_REACTION_SECONDS * rate))
+    first = min(length, window + round(REACTION_SECONDS * rate))
     return range(length, first - 1, -round(_HOP_SECONDS * rate))
 
 

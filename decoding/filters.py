@@ -28,6 +28,14 @@ def band_pass(band: tuple[float, float], layout: Layout) -> Floats:
     return _butterworth(4, "band" if band[0] > 0 else "low", band, layout.rate)
 
 
+def band_passes(bands: Sequence[tuple[float, float]], layout: Layout) -> Floats:
+    """A bank of second-order Butterworth filters, which delay half as much, as (bands, sections, 6)."""
+    for band in bands:
+        check_band(band, layout)
+    # Two orders of a band-pass make as many sections as four of a low-pass.
+    return np.array([_butterworth(*(2, "band") if it[0] > 0 else (4, "low"), it, layout.rate) for it in bands])
+
+
 def acquisition(band: tuple[float, float], layout: Layout) -> tuple[Floats, list[str]]:
     """An amplifier's wide filter and mains notches, as second-order sections; and a notice if it had to be clamped."""
     nyquist = layout.rate / 2
@@ -40,10 +48,12 @@ def acquisition(band: tuple[float, float], layout: Layout) -> tuple[Floats, list
         sections.append(_butterworth(2, "low", band, layout.rate))
     else:
         notices.append(f"The filter's {band[1]:g} Hz edge is clamped to {nyquist:g} Hz, half the sampling rate.")
-    for mains in layout.mains:
-        if mains < nyquist:
-            sections.append(_notch(mains, layout.rate))
-    return np.concatenate(sections), notices
+    return np.concatenate([*sections, *notches(layout, _NOTCH_QUALITY)]), notices
+
+
+def notches(layout: Layout, quality: float) -> list[Floats]:
+    """A section for each mains frequency that the rate can show."""
+    return [_notch(mains, layout.rate, quality) for mains in layout.mains if mains < layout.rate / 2]
 
 
 def _butterworth(order: int, kind: Literal["low", "high", "band"], band: tuple[float, float], rate: float) -> Floats:
@@ -66,9 +76,9 @@ def _butterworth(order: int, kind: Literal["low", "high", "band"], band: tuple[f
     )
 
 
-def _notch(hertz: float, rate: float) -> Floats:
+def _notch(hertz: float, rate: float, quality: float) -> Floats:
     angle = 2 * np.pi * hertz / rate
-    gain = 1 / (1 + np.tan(angle / _NOTCH_QUALITY / 2))
+    gain = 1 / (1 + np.tan(angle / quality / 2))
     middle = -2 * gain * np.cos(angle)
     return np.array([[gain, middle, gain, 1, middle, 2 * gain - 1]])
 
@@ -91,14 +101,15 @@ def _block_matrix(sections: tuple[tuple[float, ...], ...]) -> Floats:
 
 
 class CausalFilter:
-    """Filters (samples, channels) with kept state.
+    """Filters (samples, channels) with kept state. A bank of filters gives (bands, samples, channels).
 
     The first sample is subtracted from all, so an electrode's offset of tens of millivolts causes no opening transient.
     Blocks are counted from that sample. One that is not full yet is worked out again when more of it comes.
     """
 
     def __init__(self, sections: Floats) -> None:
-        self._matrix = _block_matrix(tuple(map(tuple, sections)))
+        matrices = [_block_matrix(tuple(map(tuple, one))) for one in np.reshape(sections, (-1, *sections.shape[-2:]))]
+        self._matrix = np.array(matrices) if sections.ndim == 3 else matrices[0]
         self._origin: Floats | None = None
 
     def restart(self) -> None:
@@ -107,18 +118,18 @@ class CausalFilter:
     def __call__(self, samples: Floats) -> Floats:
         if self._origin is None:
             self._origin = samples[0].copy()
-            self._block = np.zeros((len(self._matrix), samples.shape[1]))  # its samples, then the states
+            self._block = np.zeros((*self._matrix.shape[:-1], samples.shape[1]))  # its samples, then the states
             self._result = np.empty_like(self._block)
             self._filled = 0
-        filtered, done = samples - self._origin, 0
-        while done < len(filtered):
-            part = filtered[done : done + _BLOCK - self._filled]
+        centred, filtered, done = samples - self._origin, np.empty((*self._matrix.shape[:-2], *samples.shape)), 0
+        while done < len(centred):
+            part = centred[done : done + _BLOCK - self._filled]
             start, stop = self._filled, self._filled + len(part)
-            self._block[start:stop] = part
-            np.dot(self._matrix, self._block, out=self._result)
-            part[:] = self._result[start:stop]
+            self._block[..., start:stop, :] = part
+            np.matmul(self._matrix, self._block, out=self._result)
+            filtered[..., done : done + len(part), :] = self._result[..., start:stop, :]
             if stop == _BLOCK:
-                self._block[_BLOCK:] = self._result[_BLOCK:]
+                self._block[..., _BLOCK:, :] = self._result[..., _BLOCK:, :]
             self._filled, done = stop % _BLOCK, done + len(part)
         return filtered
 

@@ -8,10 +8,11 @@ import numpy as np
 from regrasp.decoding.assessment import Score, Verdict
 from regrasp.decoding.errors import InputError
 from regrasp.decoding.layout import Floats
+from regrasp.decoding.muscle import MuscleCheck
 from regrasp.decoding.sides import Side
 from regrasp.decoding.units import Strict
 
-MODEL_FORMAT = 1
+MODEL_FORMAT = 2
 
 
 class Fit(Strict):
@@ -26,6 +27,7 @@ class Fit(Strict):
     notes: tuple[str, ...] = ()
     one_sided: bool = False  # it serves only the affected side that it was fitted for
     map_channels: tuple[str, ...] = ()  # the rows of `r_squared`, if the arrays have such a map
+    muscle: MuscleCheck | None = None  # a decoder that leaves it out gets the check done for it
 
     def array(self, name: str, *shape: int) -> Floats:
         """An array, checked against a shape in which -1 stands for any length."""
@@ -39,8 +41,15 @@ class Fit(Strict):
         return array
 
 
+class Expected(Strict):
+    """The share of the time in which detection would fire, as held-out trials show."""
+
+    trying: float
+    resting: float
+
+
 class Model(Strict):
-    regrasp_model: Literal[1] = 1  # the format's version
+    regrasp_model: Literal[1, 2] = 2  # the format's version
     made_by: str  # our version
     level: str
     decoder: str
@@ -50,3 +59,4 @@ class Model(Strict):
     side_stated: bool  # False if nobody named a side and no cue did: then the model serves either
     rate: float
     fit: Fit
+    expected: Expected | None = None  # for a level with detection

@@ -1,29 +1,40 @@
 """Raw ticks in, evidence out.
 
 No faulty sample reaches a decoder, and evidence is valid only once a whole window of clean samples has followed the
-last fault.
+last fault. A stimulator's pulses are taken out first. A clench, if it is watched for, is cut out: the decoder goes on
+after it as if it had not been.
 """
 
 from math import isfinite
 
 import numpy as np
 
+from regrasp.decoding.clench import ClenchWatch
 from regrasp.decoding.decoder import Decoder, DecoderSettings, Evidence, Moment
 from regrasp.decoding.errors import InputError
 from regrasp.decoding.layout import Samples
 from regrasp.decoding.montage import Montage
+from regrasp.decoding.muscle import muscle_band
+from regrasp.decoding.pulses import PulseRemover
 from regrasp.decoding.quality import Quality
 
 
 class Pipeline:
     def __init__(
-        self, decoder: Decoder, settings: DecoderSettings, montage: Montage, *, allows_for_chance: bool = True
+        self,
+        decoder: Decoder,
+        settings: DecoderSettings,
+        montage: Montage,
+        *,
+        allows_for_chance: bool = True,
+        watches_clench: bool = False,
+        removes_pulses: bool = False,
     ) -> None:
-        rate = montage.layout.rate
+        layout, rate, tick = montage.layout, montage.layout.rate, float(settings.tick)
         if settings.tick * rate < 1:
             raise InputError(
                 f"{montage.layout.name} has {rate:g} samples a second, less than one in each tick of "
-                f"{float(settings.tick) * 1000:g} ms. Use the amplifier's raw EEG."
+                f"{tick * 1000:g} ms. Use the amplifier's raw EEG."
             )
         self.decoder = decoder
         self.fault: str | None = None
@@ -32,6 +43,10 @@ class Pipeline:
         self._columns = slice(columns[0], columns[-1] + 1) if in_a_row else np.array(columns, np.intp)
         self._watched = len(decoder.channels)
         self._quality = Quality(decoder.channels, rate, allows_for_chance=allows_for_chance)
+        band = muscle_band(layout) if watches_clench else None
+        self._clench = ClenchWatch(band, layout, self._watched, tick) if band else None
+        self.clenched = False
+        self._pulses = PulseRemover(montage.columns(layout.of_kind("eeg")), rate, tick) if removes_pulses else None
         self._window = max(settings.window_samples(rate), self._quality.length)
         self._ticks_per_update = settings.ticks_per_update
         self._nothing = Evidence(dict.fromkeys(decoder.gives, 0.0))
@@ -47,11 +62,18 @@ class Pipeline:
     def look_ahead(self, coming: int) -> None:
         self._quality.look_ahead(coming)
 
-    def tick(self, samples: Samples, moment: Moment) -> Evidence:
+    def tick(self, samples: Samples, moment: Moment, *, stimulating: bool = False) -> Evidence:
         picked = samples[:, self._columns].astype(np.float64, order="C")
         self.fault = self._quality(picked[:, : self._watched])
         if self.fault:
             self._forget()
+            return self._nothing
+        if self._pulses and (cleaned := self._pulses(samples, stimulating=stimulating)) is not samples:
+            picked = cleaned[:, self._columns].astype(np.float64, order="C")
+        self.clenched = self._clench is not None and self._clench(picked[:, : self._watched])
+        if self.clenched:
+            self.decoder.restart()
+            self._standing = self._nothing
             return self._nothing
         self.decoder.push(picked)
         self._clean_samples += len(picked)
@@ -67,7 +89,9 @@ class Pipeline:
         return Evidence(values, valid=True, muscle=self.decoder.muscle, fresh=True)
 
     def _forget(self) -> None:
-        self.decoder.restart()
+        for part in self.decoder, self._clench, self._pulses:
+            if part:
+                part.restart()
         self._standing = self._nothing
         self._clean_samples = self._clean_ticks = 0
-        self.filled = False
+        self.filled = self.clenched = False

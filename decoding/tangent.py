@@ -22,15 +22,16 @@ _RIDGE = 0.05  # of a band's mean power. It also fills the direction that an ave
 _HAND_AREA = 0.4, -0.07  # just behind C4, and its mirror image
 _HAND_AREA_WIDTH = 0.35
 _NEIGHBOURHOOD = 0.5
+_IGNORED = 1000.0
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """The choices that benchmarks/choices.py cross-validates over subjects."""
-
     shrinkage: float = 0.9  # of the scatter within classes, toward the prior
     anatomy: float = 1.0  # the prior's exponent: at 0 all entries are alike
     laterality: float = 0.5  # how much of "either hand against rest", split by hemisphere, joins "left against right"
+    own_power: float = 1.0  # how much likelier an electrode's own power is to matter than the prior says
+    focus: float = 1.0  # the exponent of the difference's eigenvalues: above 1, its strongest sources count for more
 
 
 def of_eigenvalues(function: Callable[[Floats], Floats], matrices: Floats) -> Floats:
@@ -74,12 +75,18 @@ def hemispheres(channels: Sequence[str], affected_is_left: bool) -> Floats:
 
 
 def discriminant(
-    trials: Sequence[Floats], kinds: Kinds, against: int, prior: Floats, sides: Floats, recipe: Recipe
+    trials: Sequence[Floats],
+    kinds: Kinds,
+    against: int,
+    prior: Floats,
+    sides: Floats,
+    recipe: Recipe,
+    ignored: Sequence[Floats] = (),
 ) -> tuple[Floats, float]:
     """Weights and intercept of AFFECTED against another kind, from each trial's windows in the tangent space.
 
     Fisher's discriminant, w = ((1 - s) S + s v / prior)^-1 d, for scatter S and the difference d of the means.
-    Trials of all three kinds add to S.
+    Trials of all three kinds add to S. So do the `ignored` directions, so much that the weights are blind to them.
     """
     trial_means = np.stack([trial.mean(axis=0) for trial in trials])
     means = {kind: trial_means[kinds == kind].mean(axis=0) for kind in set(kinds.tolist())}
@@ -88,19 +95,29 @@ def discriminant(
         # What drops when either hand moves is likely to drop more opposite the one that does.
         either = (means[AFFECTED] + means[UNAFFECTED]) / 2 - means[REST]
         difference = difference + recipe.laterality * either * np.add.outer(sides, sides) / 2
+    if recipe.focus != 1:
+        difference = _focused(difference, recipe.focus)
 
     rows, columns = np.triu_indices(len(prior))
     twice = np.where(rows == columns, 1.0, 2.0)  # an entry off the diagonal stands for two
-    variance = (prior**recipe.anatomy)[rows, columns]
+    variance = (prior**recipe.anatomy)[rows, columns] * np.where(rows == columns, recipe.own_power, 1.0)
     residuals = np.concatenate([trial - means[kind] for trial, kind in zip(trials, kinds.tolist(), strict=True)])
     residuals = residuals[..., rows, columns]
     ridge = recipe.shrinkage / (1 - recipe.shrinkage) * (residuals**2 * twice).mean() * variance.mean()
     scale = np.sqrt(twice * variance)
     scaled = (residuals * scale).reshape(len(residuals), -1) / np.sqrt(len(residuals))
+    for direction in ignored:
+        row = (direction[..., rows, columns] * scale).ravel()
+        scaled = np.vstack([scaled, row * _IGNORED * np.sqrt(ridge) / np.linalg.norm(row)])
     solved = _ridge_solve(scaled, ridge, (difference[..., rows, columns] * scale).ravel())
     weights = np.zeros_like(difference)
     weights[..., rows, columns] = weights[..., columns, rows] = solved.reshape(-1, len(rows)) * scale / twice
     return weights, -float(np.vdot(weights, means[AFFECTED] + means[against])) / 2
+
+
+def _focused(difference: Floats, exponent: float) -> Floats:
+    focused = of_eigenvalues(lambda values: np.sign(values) * abs(values) ** exponent, difference)
+    return np.asarray(focused * np.linalg.norm(difference) / np.linalg.norm(focused))
 
 
 def _ridge_solve(rows: Floats, ridge: float, target: Floats) -> Floats:

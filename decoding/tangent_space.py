@@ -1,4 +1,4 @@
-"""Our own decoder: mu and beta covariances in the tangent space, a shrunk discriminant, and slow removal of drift.
+"""Mu and beta covariances in the tangent space, a shrunk discriminant, and slow removal of drift.
 
 `control` is positive for the affected hand. Its unit is its own standard deviation over both classes, so it spans about
 -1 to 1 for anybody. `intent` is the probability that it stands for, as held-out trials showed. A baseline phase is a
@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import compress, pairwise
 from math import ceil, hypot, tanh
+from statistics import NormalDist
 from typing import Literal
 
 import numpy as np
@@ -30,7 +31,7 @@ from regrasp.decoding.sides import Cue
 from regrasp.decoding.tangent import AFFECTED, REST, UNAFFECTED, Kinds, Recipe, Space
 from regrasp.decoding.units import Band, SecondsOrZero, default
 
-_KINDS: Mapping[Cue, int] = {
+KINDS: Mapping[Cue, int] = {
     "affected": AFFECTED,
     "close": AFFECTED,
     "open": AFFECTED,
@@ -74,7 +75,7 @@ class _Band:
 
 
 class TangentSpace(Decoder):
-    """Our best: the probability that the affected hand is meant to move, against rest or the other hand."""
+    """The probability that the affected hand is meant to move, against rest or the other hand."""
 
     Settings = TangentSpaceSettings
     gives = ("intent", "control")
@@ -103,6 +104,9 @@ class TangentSpace(Decoder):
         # A model of one hand against the other serves either affected side.
         self._sign = -1 if settings.other == UNAFFECTED and bool(fitted_left) != (montage.affected == "left") else 1
         self._space = Space(self._centre)
+        if fit.array("classes", 3, 2)[REST, 1]:  # the model keeps only the mean and spread of its held-out rest
+            rest = NormalDist(self._sign * self._value_at_rest, spread)
+            self.held_out = {"rest": np.array([rest.inv_cdf((step + 0.5) / 100) for step in range(100)])}
         rate = min(1.0, float(settings.every / settings.adapt_over)) if settings.adapt_over else 0.0
         self._drift = Drift(classes.tolist(), spread, rate)
         self._reads, self._rest_stride = 0, ceil(_REST_HOP / settings.every)
@@ -149,12 +153,13 @@ class TangentSpace(Decoder):
         counts = {"moving the affected hand": (kinds == AFFECTED).sum(), other: (kinds == settings.other).sum()}
         require_examples(counts, faults)
         arrays, score = learn(trials, kinds, settings.other, channels, montage.affected == "left", time_shares(takes))
-        screened = {cue: kind == AFFECTED for cue, kind in _KINDS.items() if kind in (AFFECTED, settings.other)}
+        screened = {cue: kind == AFFECTED for cue, kind in KINDS.items() if kind in (AFFECTED, settings.other)}
         map_channels, map_arrays = r_squared_map(periodogram_screen(settings, montage, channels), takes, screened)
+        patterns = pattern_arrays(arrays["weights"], Space(arrays["centre"]).whitener)
         accuracy, chance, verdict = overall([score])
         return Fit(
             channels=channels,
-            arrays={name: array.tolist() for name, array in arrays.items()} | _patterns(arrays) | map_arrays,
+            arrays={name: array.tolist() for name, array in arrays.items()} | patterns | map_arrays,
             accuracy=accuracy,
             chance=chance,
             verdict=verdict,
@@ -173,7 +178,7 @@ def covariances_of(
     for take in takes:
         layout = take.montage.layout
         length = settings.window_samples(layout.rate)
-        cued = replace(take, examples=[example for example in take.examples if example.cue in _KINDS])
+        cued = replace(take, examples=[example for example in take.examples if example.cue in KINDS])
         bands = [
             clean_examples(cued, channels, band_pass(band, layout), length, Counter() if index else faults)
             for index, band in enumerate(settings.bands)
@@ -182,7 +187,7 @@ def covariances_of(
             ends = window_ends(len(example[0][1]), length, layout.rate)
             cut = np.stack([windows(samples, length, ends) for _, samples in example], axis=1)
             trials.append(cut @ cut.mT / length)
-            kinds.append(_KINDS[example[0][0]])
+            kinds.append(KINDS[example[0][0]])
     kept = csp.ordinary([trial.sum(axis=1) for trial in trials]) if trials else np.zeros(0, bool)
     if not kept.all():
         faults["of a burst of noise"] += int((~kept).sum())
@@ -194,7 +199,7 @@ def time_shares(takes: Sequence[Take]) -> Floats:
     samples = np.zeros(3)
     for take in takes:
         for example in take.examples:
-            samples[_KINDS.get(example.cue, REST)] += example.stop - example.start
+            samples[KINDS.get(example.cue, REST)] += example.stop - example.start
         gaps = (later.start - earlier.stop for earlier, later in pairwise(take.examples))
         samples[REST] += sum(gap for gap in gaps if 0 < gap <= _LONGEST_GAP * take.montage.layout.rate)
     return np.asarray(samples / samples.sum())
@@ -247,10 +252,10 @@ def learn(
     }, score
 
 
-def _patterns(arrays: Mapping[str, Floats]) -> dict[str, list[object]]:
+def pattern_arrays(weights: Floats, whitener: Floats) -> dict[str, list[object]]:
     """For each band in turn, the scalp patterns of the sources whose power weighs most."""
-    values, vectors = np.linalg.eigh(arrays["weights"])
+    values, vectors = np.linalg.eigh(weights)
     strongest = np.argsort(-np.abs(values))[:, np.newaxis, :_MAPS_IN_BAND]
-    sources = np.linalg.solve(Space(arrays["centre"]).whitener, np.take_along_axis(vectors, strongest, axis=-1))
+    sources = np.linalg.solve(whitener, np.take_along_axis(vectors, strongest, axis=-1))
     maps = np.concatenate(sources.mT)
     return {"patterns": [maps.round(6).tolist()], "patterns_used": [list(range(1, len(maps) + 1))]}

@@ -79,7 +79,8 @@ class Gate:
             return Lease(Outputs(hand=self._hand.toward(Intent(closure=0.0), seconds)), until)
         if not live:
             return Lease()
-        hand = self._hand.toward(intent, seconds) if self._hand and intent.cue != "unaffected" else None
+        moves = intent.cue != "unaffected" and not intent.paused
+        hand = self._hand.toward(intent, seconds) if self._hand and moves else None
         tongue = self._limits.tongue
         intensity = min(self.intensity, tongue.ceiling) if tongue and intent.tongue and self.intensity > 0 else 0.0
         return Lease(Outputs(current, hand, intent.light, intent.tongue if intensity else Patch.NONE, intensity), until)
@@ -87,7 +88,9 @@ class Gate:
     def _forbidden(self, intent: Intent, *, live: bool) -> Curb:
         if not live:
             return Curb.STALE if self.armed else Curb.DISARMED
-        return Curb.NONE if intent.cue in _STIMULATED_CUES else Curb.SIDE
+        if intent.cue not in _STIMULATED_CUES:
+            return Curb.SIDE
+        return Curb.RECHECK if intent.paused else Curb.NONE
 
 
 class _Trains:

@@ -24,16 +24,31 @@ class Intent:
     way: Does = "mirror"  # the only way that the hand may move now
     light: bool = False
     tongue: Patch = Patch.NONE
+    paused: bool = False  # hand and stimulator, for a recheck
 
 
 def intend(
-    phase: Phase, shown: Feedback, roles: Collection[str], does: Does, affected: Side, *, trusted: bool
+    phase: Phase,
+    shown: Feedback,
+    roles: Collection[str],
+    does: Does,
+    affected: Side,
+    *,
+    trusted: bool,
+    only_driven: bool = False,
+    paused: bool = False,
 ) -> Intent:
-    """`roles` are those that act in this phase."""
+    """`roles` are those that act in this phase.
+
+    With `only_driven` a hand that lags behind the screen does not catch up by itself. It moves while there is a drive,
+    and otherwise only by a script, or to open.
+    """
     drive = shown.drive if phase.feedback else 0.0
     closure, way = shown.values.get("closure"), does if phase.feedback else "mirror"
     if closure is None:  # a rule without a hand of its own moves one by its drive
         closure, way = 1 - drive if does == "open" else drive, "mirror"
+    if only_driven and not (drive or phase.move):
+        closure, way = None if phase.feedback else closure, "open"
     return Intent(
         phase.cue,
         trusted,
@@ -42,6 +57,7 @@ def intend(
         way,
         phase.light and "hand" in roles,
         _patch(phase, shown.outcome, affected) if "tongue" in roles else Patch.NONE,
+        paused,
     )
 
 

@@ -5,12 +5,12 @@ The noise is drawn apart from the behaviour, and a cue only scales the rhythms: 
 """
 
 import math
-from collections import deque
+from bisect import insort
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from regrasp.decoding.errors import InputError, suggest
 from regrasp.decoding.labels import position
@@ -43,6 +43,13 @@ _FREE_CYCLE: tuple[Cue, ...] = ("close", "rest", "open", "rest")
 _FREE_SECONDS = (2.5, 4.5)
 _SECONDS_PER_BLINK, _SECONDS_PER_BURST = 5.0, 400.0
 _MAINS_HZ = 50.0
+_EVOKED_DELAY_SECONDS = 0.1
+_TENSING_SECONDS = 0.1
+_TEMPLE, _TEMPLE_WIDTH = 0.8, 0.214
+
+Lesion = Literal["none", "weak", "late", "shifted"]
+_WEAK_LESION = 0.35  # of the drop is left, opposite the affected hand
+_LATE_SECONDS = 1.5  # added to that hand's reaction
 
 _OPTIONS = {  # (least, most, example)
     "skill": (0, 1, "0.8"),
@@ -51,11 +58,18 @@ _OPTIONS = {  # (least, most, example)
     "learning": (0, 1, "0.2"),
     "practice": (0, 10_000, "1.5"),
     "artefact": (0, 10_000, "100"),  # microvolts, while a stimulator is on
+    "lapses": (0, 1, "0.2"),
+    "muscle": (0, 1000, "50"),
+    "evoked": (0, 1, "0.7"),
 }
 
 
 class SimulatedPatient:
-    """`learning` is the share of the gap to a skill of 1 that an hour of attempts closes; `practice` is hours done."""
+    """`learning` is the share of the gap to a skill of 1 that an hour of attempts closes; `practice` is hours done.
+
+    `lapses` is the share of cues at which they do not try. `muscle` is microvolts at the temples while they try with
+    the affected hand. `evoked` is the skill that it looks like when a device moves or stimulates that hand.
+    """
 
     def __init__(
         self,
@@ -66,23 +80,32 @@ class SimulatedPatient:
         seed: int = 0,
         learning: float = 0.0,
         practice: float = 0.0,
+        lapses: float = 0.0,
+        muscle: float = 0.0,
+        evoked: float = 0.0,
+        lesion: Lesion = "none",
     ) -> None:
-        for key, value in {"skill": skill, "rate": rate, "learning": learning, "practice": practice}.items():
+        given = {"skill": skill, "rate": rate, "learning": learning, "practice": practice}
+        for key, value in (given | {"lapses": lapses, "muscle": muscle, "evoked": evoked}).items():
             _check_range(key, value, f"{value:g}")
         kinds: list[Kind] = ["eeg" for _ in _ELECTRODES]
         self.layout = Layout("The simulated patient", float(rate), (*_ELECTRODES, "EMG"), (*kinds, "emg"))
         self.attempting: Cue = "rest"  # under "free", what they have chosen
         self._first_skill, self._learning, self._practice = skill, learning, practice
         self._choices = np.random.default_rng([seed, 0])
+        self._lapses, self._lapsing = lapses, np.random.default_rng([seed, 3])
+        self._lesion, self._evoked, self._moved = lesion, evoked, False
+        self._jaw = _Jaw(muscle, rate, np.random.default_rng([seed, 4])) if muscle else None
         self._head = _Head(rate, np.random.default_rng([seed, 1]), affected)
         self._background, self._rhythms = self._head.next_block()
         self._now = self._used = self._attempted_samples = 0
         self._cue: Cue = "rest"
         self._next_choice, self._choices_made = math.inf, 0
         # Each rhythm's drop decays from where it was at the last reaction towards a target.
-        self._reactions: deque[tuple[int, Floats]] = deque()
+        self._reactions: list[_Reaction] = []  # to come, in order
         self._reacted_at = 0
         self._target: Floats = np.zeros(self._rhythms.shape[1])
+        self._targets = dict.fromkeys(("attempt", "movement"), self._target)  # the deeper counts
         self._gap: Floats = np.zeros_like(self._target)
         self._decay_per_sample: Floats = np.zeros_like(self._target)
 
@@ -91,8 +114,14 @@ class SimulatedPatient:
         hours = self._practice + self._attempted_samples / self.layout.rate / 3600
         return 1 - (1 - self._first_skill) * math.pow(1 - self._learning, hours)
 
-    def generate(self, count: int, cue: Cue | None) -> Samples:
-        """The next samples, while the patient attempts what the cue says."""
+    def generate(self, count: int, cue: Cue | None, *, moved: bool = False, asked_to_relax: bool = False) -> Samples:
+        """The next samples, while the patient attempts what the cue says, and a device has `moved` them or not."""
+        if self._evoked and moved != self._moved:
+            self._moved = moved
+            drop = _drop_for(_INVOLVEMENT["affected"], _EXPERT_DROP * self._evoked**2 * moved)
+            self._react("movement", round(_EVOKED_DELAY_SECONDS * self.layout.rate), drop)
+        if self._jaw and asked_to_relax:
+            self._jaw.tense = False  # until their next attempt
         if (cue or "rest") != self._cue:
             self._cue = cue or "rest"
             self._next_choice = self._now if cue == "free" else math.inf
@@ -102,13 +131,15 @@ class SimulatedPatient:
         done = 0
         while done < count:
             self._catch_up()
-            next_reaction = self._reactions[0][0] if self._reactions else math.inf
+            next_reaction = self._reactions[0].at if self._reactions else math.inf
             until_change = min(next_reaction, self._next_choice) - self._now
             step = int(min(count - done, len(self._background) - self._used, until_change))
             since = np.arange(self._now - self._reacted_at, self._now - self._reacted_at + step)[:, None]
             part = slice(self._used, self._used + step)
             rhythms = self._rhythms[part] * np.exp(-self._drop(since))
             samples[done : done + step] = self._background[part] + rhythms @ self._head.rhythm_patterns
+            if self._jaw:
+                samples[done : done + step] += self._jaw.generate(step)
             done, self._now, self._used = done + step, self._now + step, self._used + step
             self._attempted_samples += step * (self.attempting != "rest")
         return samples
@@ -121,24 +152,67 @@ class SimulatedPatient:
             self._attempt(_FREE_CYCLE[self._choices_made % len(_FREE_CYCLE)])
             self._choices_made += 1
             self._next_choice = self._now + self._draw_samples(_FREE_SECONDS)
-        while self._reactions and self._reactions[0][0] <= self._now:
-            drop = self._drop(self._now - self._reacted_at)
-            self._reacted_at, self._target = self._now, self._reactions.popleft()[1]
+        while self._reactions and self._reactions[0].at <= self._now:
+            drop, reaction = self._drop(self._now - self._reacted_at), self._reactions.pop(0)
+            self._targets[reaction.to] = reaction.drop
+            if self._jaw and reaction.to == "attempt":
+                self._jaw.tense = self.attempting not in ("rest", "unaffected")
+            self._reacted_at, self._target = self._now, np.maximum(*self._targets.values())
             self._gap = drop - self._target
             self._decay_per_sample = 1 / (np.where(self._gap < 0, _DROP_SECONDS, _RECOVERY_SECONDS) * self.layout.rate)
 
     def _attempt(self, cue: Cue) -> None:
-        self.attempting = cue
+        self.attempting = cue = "rest" if self._lapsing.random() < self._lapses else cue
         # Squared, because a decoder sums over seconds: a drop in proportion to skill would make a novice look good.
         depth = _EXPERT_DROP * self.skill**2 * self._choices.uniform(0.85, 1.15)
-        target = depth * np.outer(_INVOLVEMENT[cue], [rhythm[3] for rhythm in _RHYTHMS]).ravel()
-        self._reactions.append((self._now + self._draw_samples(_REACTION_SECONDS), target))
+        involvement, delay = np.array(_INVOLVEMENT[cue]), self._draw_samples(_REACTION_SECONDS)
+        if cue not in ("rest", "unaffected"):
+            involvement[0] *= _WEAK_LESION if self._lesion == "weak" else 1
+            involvement = involvement[::-1] if self._lesion == "shifted" else involvement
+            delay += round(_LATE_SECONDS * self.layout.rate) * (self._lesion == "late")
+        self._react("attempt", delay, _drop_for(involvement, depth))
+
+    def _react(self, to: str, delay: int, drop: Floats) -> None:
+        """Never before an earlier reaction to the same thing."""
+        at = max([self._now + delay, *(it.at for it in self._reactions if it.to == to)])
+        insort(self._reactions, _Reaction(at, to, drop), key=lambda it: it.at)
 
     def _drop(self, samples_since_reaction: int | NDArray[Any]) -> Floats:
         return self._target + self._gap * np.exp(-samples_since_reaction * self._decay_per_sample)
 
     def _draw_samples(self, seconds: tuple[float, float]) -> int:
         return round(self._choices.uniform(*seconds) * self.layout.rate)
+
+
+class _Reaction(NamedTuple):
+    at: int  # sample
+    to: str
+    drop: Floats
+
+
+def _drop_for(involvement: ArrayLike, depth: float) -> Floats:
+    return depth * np.outer(np.ravel(involvement), [rhythm[3] for rhythm in _RHYTHMS]).ravel()
+
+
+class _Jaw:
+    """Noise of 20-75 Hz from each temple, while it is tense."""
+
+    def __init__(self, microvolts: float, rate: float, random: np.random.Generator) -> None:
+        hertz = np.linspace(0, rate / 2, 2 ** math.ceil(math.log2(rate)) + 1)
+        band = (hertz > 20) & (hertz < 75)
+        self._noise = _Noise(band / (band.sum() * hertz[1]), rate, 2, random)
+        self._patterns = microvolts * np.array([_spread(x, 0, _TEMPLE_WIDTH) for x in (-_TEMPLE, _TEMPLE)])
+        self._waiting: Samples = np.zeros((0, 2), np.float32)
+        self._tension, self._step = 0.0, 1 / (_TENSING_SECONDS * rate)
+        self.tense = False
+
+    def generate(self, count: int) -> Floats:
+        while len(self._waiting) < count:
+            self._waiting = np.concatenate([self._waiting, self._noise.next_block()])
+        noise, self._waiting = self._waiting[:count], self._waiting[count:]
+        tension = np.clip(self._tension + np.arange(1, count + 1) * (self._step if self.tense else -self._step), 0, 1)
+        self._tension = float(tension[-1])
+        return np.asarray(noise * tension[:, np.newaxis] @ self._patterns)
 
 
 class _Noise:
@@ -250,10 +324,17 @@ def parse_sim(text: str) -> dict[str, Any]:
         if not equals:
             comma = " Use a point for decimals." if key.isdigit() and given else ""
             raise InputError(f'In "{text}", "{key}" is not KEY=VALUE.{comma} Write "sim:skill=0.8,seed=1".')
-        if key not in _OPTIONS:
-            raise InputError(f'The simulated patient has no option "{key}". {suggest(key, _OPTIONS)}')
+        if key not in (known := [*_OPTIONS, "lesion"]):
+            raise InputError(f'The simulated patient has no option "{key}". {suggest(key, known)}')
         if key in given:
             raise InputError(f'"{text}" gives {key} twice. Keep one.')
+        if key == "lesion":
+            if written not in get_args(Lesion):
+                raise InputError(
+                    f'The simulated patient\'s lesion is "{written}". {suggest(written, get_args(Lesion))}'
+                )
+            given[key] = written
+            continue
         number = written.lower().removesuffix("hz") if key == "rate" else written
         try:
             given[key] = int(number) if key == "seed" else float(number)

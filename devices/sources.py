@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from regrasp.decoding.layout import Layout, Recording, Samples
 from regrasp.decoding.sides import Cue, Side
@@ -13,6 +13,14 @@ SourceKind = Literal["lsl", "brainflow", "sim", "recording"]
 
 _WAIT_SECONDS = 0.02  # the longest that a caller goes without its turn
 _LATE_SECONDS = 0.25
+
+
+class Felt(NamedTuple):
+    """What reaches the simulated patient from the session, beside the cue."""
+
+    pulse_rate: float = 0.0  # of a stimulator, while it is on
+    hand: float | None = None  # where a robotic one is
+    asked_to_relax: bool = False
 
 
 class Source(Protocol):
@@ -104,9 +112,9 @@ def simulate(
     real_time: bool,
     seed: int,
     rate: float | None = None,
-    pulse_rate: Callable[[], float] = lambda: 0.0,
+    felt: Callable[[], Felt] = Felt,
 ) -> Playback:
-    """`seed` and `rate` stand unless the text gives its own. `pulse_rate` is a stimulator's, 0 while it is off."""
+    """`seed` and `rate` stand unless the text gives its own."""
     from regrasp.devices.artefact import Artefact
     from regrasp.devices.patient import SimulatedPatient, parse_sim
 
@@ -115,9 +123,15 @@ def simulate(
     microvolts = options.pop("artefact", 0)
     patient = SimulatedPatient(affected, **options)
     artefact = Artefact(patient.layout, affected, microvolts, options["seed"])
+    hand: float | None = None
 
     def take(count: int, attempt: Cue | None) -> Samples:
-        return artefact.added(patient.generate(count, attempt), pulse_rate() if microvolts else 0.0)
+        nonlocal hand
+        now = felt()
+        moved = now.pulse_rate > 0 or (None not in (hand, now.hand) and hand != now.hand)
+        hand = now.hand
+        samples = patient.generate(count, attempt, moved=moved, asked_to_relax=now.asked_to_relax)
+        return artefact.added(samples, now.pulse_rate if microvolts else 0.0)
 
     return Playback(patient.layout, take, real_time=real_time)
 

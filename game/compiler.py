@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from random import Random
+from typing import Literal
 
 from regrasp.decoding.decoder import Move
 from regrasp.decoding.sides import Cue
@@ -17,6 +18,7 @@ from regrasp.game.plan import Phase, Plan, Show
 
 SHORT_CALIBRATION = 180  # seconds
 SHORT_PLAY = 90
+CHECK = "check"
 _FEWEST_SHORT_TRIALS = 3
 _SHORTEST_WAIT = Fraction(2)
 _FAREWELL = Fraction(4)
@@ -41,14 +43,17 @@ class _Stretch:
     pace: Fraction = Fraction(1)  # below 1 shortens every phase
 
 
-def compile_plan(level: Level, seed: int | str = 0, *, calibrate: bool = True, short: bool = False) -> Plan:
-    """`calibrate` is false when there is a model already."""
+def compile_plan(
+    level: Level, seed: int | str = 0, *, calibrate: bool = True, short: bool = False, check: bool = False
+) -> Plan:
+    """`calibrate` is false when there is a model already. With `check`, that is tried before any calibration."""
     stretches = [_Stretch(name, block) for name, block in level.blocks.items() if calibrate or not block.use_as]
     if short:
         stretches = _rehearsal(level, stretches)
     rest = level.file.rest_baseline
     fit_after = [stretch for stretch in stretches if stretch.block.use_as][-1:]
     plan = [] if short else _quiet_rest(level, "rest before", rest.before)
+    plan += _check(level, seed) if check else []
     for stretch in stretches:
         random = Random(f"{seed} {stretch.name}")
         name, block, calibration = stretch.name, stretch.block, stretch.block.use_as is not None
@@ -69,29 +74,34 @@ def compile_plan(level: Level, seed: int | str = 0, *, calibrate: bool = True, s
                         calibration=calibration or (run == 1 and plan[-1].calibration),
                     )
                 )
-            if run == 1 and block.say:
-                ticks = _ticks(level.file.instruction, level.tick)
-                plan.append(
-                    Phase(name, 0, 0, "instruction", ticks, say=block.say, show="blank", calibration=calibration)
-                )
+            plan += _instruction(level, stretch) if run == 1 else []
             plan += _run(level, stretch, run, random)
         if stretch in fit_after:
-            ticks = _ticks(_SHORTEST_WAIT, level.tick)
-            plan.append(
-                Phase(
-                    "fitting",
-                    0,
-                    0,
-                    "fitting",
-                    ticks,
-                    say="setting up",
-                    show="blank",
-                    waits_for="model",
-                    calibration=True,
-                )
-            )
+            plan.append(_waiting(level, "fitting", "model"))
     plan += [] if short else _quiet_rest(level, "rest after", rest.after)
     return (*plan, Phase("end", 0, 0, "end", _ticks(_FAREWELL, level.tick), say="finished", show="summary"))
+
+
+def _check(level: Level, seed: int | str) -> list[Phase]:
+    """A few trials as in calibration. If the model passes on them, the engine skips the calibration that follows."""
+    block = next(block for block in level.blocks.values() if block.use_as)
+    name = CHECK
+    while name in level.blocks:
+        name += " again"
+    stretch = _Stretch(name, block.model_copy(update={"trials": level.file.check_trials}))
+    trials = _run(level, stretch, 1, Random(f"{seed} {name}"))
+    return [*_instruction(level, stretch), *trials, _waiting(level, name, "check")]
+
+
+def _waiting(level: Level, name: str, until: Literal["model", "check"]) -> Phase:
+    ticks = _ticks(_SHORTEST_WAIT, level.tick)
+    return Phase(name, 0, 0, "fitting", ticks, say="setting up", show="blank", waits_for=until, calibration=True)
+
+
+def _instruction(level: Level, stretch: _Stretch) -> list[Phase]:
+    ticks, block = _ticks(level.file.instruction, level.tick), stretch.block
+    phase = Phase(stretch.name, 0, 0, "instruction", ticks, say=block.say, show="blank", calibration=bool(block.use_as))
+    return [phase] if block.say else []
 
 
 def trial_phase(written: PhaseFile, place: tuple[str, int, int], cue: Cue, ticks: int) -> Phase:

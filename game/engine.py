@@ -14,8 +14,10 @@ from regrasp.decoding.model import Model
 from regrasp.decoding.montage import Montage
 from regrasp.decoding.pipeline import Pipeline
 from regrasp.decoding.sides import Side
+from regrasp.game.detection import NO_REST_YET, Detector
 from regrasp.game.feedback import Feedback, Outcome
-from regrasp.game.holds import SIGNAL, Holds
+from regrasp.game.holds import CLENCH_CAUSE, SIGNAL, Holds
+from regrasp.game.lease import Role
 from regrasp.game.level import Level
 from regrasp.game.messages import Command, Event, Tick
 from regrasp.game.plan import Plan
@@ -23,6 +25,7 @@ from regrasp.game.referee import Referee
 from regrasp.game.seam import Seam, live
 from regrasp.game.sequencer import Sequencer
 from regrasp.game.ticks import Cutter, Grid
+from regrasp.game.view import Held
 
 FINISHED = "finished"
 TAPE_ENDED = "the donor's tape ended"
@@ -40,6 +43,7 @@ class Setup:
     carried: Mapping[str, State] = field(default_factory=dict)  # as `Engine.state` gives it
     blinded: bool = False  # no threshold is adjusted, and a muscle acts after the seam alone
     allows_for_chance: bool = True  # in judging the signal. Records of format 1 were played without
+    attached: tuple[Role, ...] = ()  # the devices. Records before format 3 do not say, and were played as if none
 
 
 class Engine:
@@ -51,13 +55,15 @@ class Engine:
         self.ended: str | None = None  # why
         self._cutter = Cutter(self.grid)
         self._output: list[Tick | Event] = []
+        self.clenched = False  # and the feedback is held for it
+        self._stimulating = self._keeps_model = False
         self._build_pipeline(setup.model)
         self._pipeline.decoder.restore(setup.carried.get("decoder", {}))
         rule, difficulty = level.new_rule(), level.new_difficulty()
         rule.thresholds |= setup.carried.get("thresholds", {})
         difficulty.restore(setup.carried.get("difficulty", {}))
         self.referee = Referee(rule, difficulty)
-        self._own = self.referee.step(Evidence(dict.fromkeys(level.decoder.part.gives, 0.0)), _NO_MOMENT)
+        self._own = self.referee.step(Evidence(dict.fromkeys(level.evidence, 0.0)), _NO_MOMENT)
         self._shown = seam(plan[0], 0, self._own) or self._own
         self._difficulties = self._own.difficulty, self._shown.difficulty  # as the phase began
         self._trial = plan[0].trial_key
@@ -107,15 +113,29 @@ class Engine:
             self.referee.rule.thresholds[detail["name"]] = detail["value"]
         elif command.kind == "model":
             self._build_pipeline(Model.model_validate(detail["model"]))
-            self.sequencer.released |= self.sequencer.phase.waits_for == "model"
+            self._keeps_model = self.sequencer.phase.waits_for == "check"
+            self.sequencer.released |= self.sequencer.phase.waits_for in ("model", "check")
+        elif command.kind == "calibrate":
+            self.sequencer.released |= self.sequencer.phase.waits_for == "check"
+        elif command.kind == "stimulator":
+            self._stimulating = bool(detail["on"])
         elif command.kind == "stop":
             self._end(detail["cause"])
 
     def _build_pipeline(self, model: Model | None) -> None:
-        montage = Montage(self.setup.layout, self.setup.affected, self.level.written_for)
-        decoder = self.level.decoder.part(self.level.decoder.settings, montage, model.fit if model else None)
+        level, setup = self.level, self.setup
+        montage, chosen = Montage(setup.layout, setup.affected, level.written_for), level.decoder_for(model)
+        decoder = chosen.part(chosen.settings, montage, model.fit if model else None)
         self._pipeline = Pipeline(
-            decoder, self.level.decoder.settings, montage, allows_for_chance=self.setup.allows_for_chance
+            decoder,
+            chosen.settings,
+            montage,
+            allows_for_chance=setup.allows_for_chance,
+            watches_clench=level.file.clench == "hold",
+            removes_pulses="stimulator" in setup.attached,
+        )
+        self._detector = (
+            Detector(level.file.detection, level.detects, chosen.settings, decoder.held_out) if level.detects else None
         )
         self._notices = 0
 
@@ -123,11 +143,19 @@ class Engine:
         sequencer, number = self.sequencer, self.ticks
         phase = sequencer.phase
         moment = _NO_MOMENT if self.holds.state else sequencer.moment(number)
-        evidence = self._pipeline.tick(samples, moment)
+        evidence = self._pipeline.tick(samples, moment, stimulating=self._stimulating)
+        if self._detector:
+            moved = phase.move and "hand" in self.setup.attached  # being moved looks like trying
+            evidence = self._detector(evidence, resting=phase.is_rest and not (moment.idle or moved))
         self._pass_on_notices()
         self._watch_signal(evidence)
         # Instructions and breaks need no signal: that is when electrodes get mended.
         held = self.holds.tick(ready=self._pipeline.filled or phase.trial == 0)
+        was_clenched, self.clenched = self.clenched, not held and phase.feedback and self._pipeline.clenched
+        if self.clenched:
+            held = Held.CLENCH
+            if not was_clenched:
+                self._emit("clench", {"cause": CLENCH_CAUSE})
         if held:
             self._own, self._shown = _without_drive(self._own), _without_drive(self._shown)
         else:
@@ -145,7 +173,7 @@ class Engine:
     def _watch_signal(self, evidence: Evidence) -> None:
         pipeline, phase = self._pipeline, self.sequencer.phase
         cause = pipeline.fault if phase.trial else None
-        if not cause and phase.feedback and pipeline.filled and not evidence.valid:
+        if not cause and phase.feedback and pipeline.filled and not (evidence.valid or pipeline.clenched):
             cause = "the decoder gives no values: it has no usable baseline or model"
         if cause:
             if self.holds.add(SIGNAL, cause):
@@ -169,6 +197,8 @@ class Engine:
         if phase.feedback:
             self._pipeline.decoder.end_trial()
             self._report_trial()
+        if phase.waits_for == "check" and self._keeps_model:
+            following = 1 + next(at for at, it in enumerate(sequencer.plan) if it.waits_for == "model")
         if following == len(sequencer.plan):
             self._end(FINISHED)
             return
@@ -176,10 +206,14 @@ class Engine:
         if sequencer.phase.trial and sequencer.phase.trial_key != self._trial:
             self._trial = sequencer.phase.trial_key
             self.referee.start_trial()
+            if self._detector:
+                self._detector.start_trial()
             # A held tick repeats the last feedback, and must not carry one trial's reward into the next.
             self._own, self._shown = (replace(last, outcome=Outcome.OPEN) for last in (self._own, self._shown))
         self._difficulties = self._own.difficulty, self._shown.difficulty
         self._announce_phase()
+        if self._detector and sequencer.phase.feedback and not self._detector.thresholds:
+            self._emit("notice", {"text": NO_REST_YET})
 
     def _announce_phase(self) -> None:
         phase = self.sequencer.phase

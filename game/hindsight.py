@@ -19,7 +19,7 @@ from regrasp.decoding.assessment import Flags
 from regrasp.decoding.decoder import Evidence, Moment
 from regrasp.decoding.layout import Floats
 from regrasp.decoding.sides import Cue
-from regrasp.game.feedback import Outcome
+from regrasp.game.feedback import Feedback, Outcome
 from regrasp.game.plan import Phase
 from regrasp.game.rule import asks_to_move
 from regrasp.game.table import Indices, Played
@@ -75,6 +75,7 @@ class Trial:
     hit: bool
     evidence: Stretch  # from its first tick on; past an early hit, what followed
     fed_back: int  # how many of those ticks were its feedback
+    censored: bool  # a donor's hit ended it undecided
 
 
 @dataclass(frozen=True)
@@ -109,24 +110,29 @@ class Hindsight:
         """`sittings` is called once, and only if something is asked."""
         self._level, self._sittings = level, cache(sittings)
         self._difficulty = level.new_difficulty()
-        self.first_level = float(self._difficulty.level)
+        self.first_level, self.tick_seconds = float(self._difficulty.level), float(level.tick)
 
     @cached_property
     def trials(self) -> list[Trial]:
         """Those that the patient's own EEG decided, or ran the full length of."""
+        return [trial for trial in self.all_trials if not trial.censored]
+
+    @cached_property
+    def all_trials(self) -> list[Trial]:
         trials = []
         for played in self._sittings():
             usable = _usable(played)
             for event in played.of_kind("own trial"):
                 detail, phase = event.detail, played.plan[event.detail["phase"]]
                 rows = played.played_rows(detail["phase"])
-                if len(rows) and event.tick <= played.length and not detail["censored"]:
+                if len(rows) and event.tick <= played.length:
                     ticks = phase.ticks if phase.ends_at is None else len(rows)
                     seen = Stretch(played, _first_usable(usable, rows[0], ticks))
-                    hit = detail["outcome"] == Outcome.HIT
-                    trials.append(
-                        Trial(phase, ticks, detail["difficulty"], detail["state"]["thresholds"], hit, seen, len(rows))
+                    hit, demands = (
+                        detail["outcome"] == Outcome.HIT,
+                        (detail["difficulty"], detail["state"]["thresholds"]),
                     )
+                    trials.append(Trial(phase, ticks, *demands, hit, seen, len(rows), detail["censored"]))
         return trials
 
     def success(self, block: str | None = None, level: float | None = None) -> Success:
@@ -164,7 +170,7 @@ class Hindsight:
         return np.fromiter(first, float), np.fromiter(second, float)
 
     @cached_property
-    def _rest(self) -> Stretches:
+    def rest(self) -> Stretches:
         """Whenever no movement was asked, once the last attempt has left the decoder's window."""
         settle = round((self._level.decoder.settings.window + 1) / self._level.tick)
         return Stretches(self._during(lambda phase: phase.attempt in (None, "rest"), settle))
@@ -180,14 +186,19 @@ class Hindsight:
                     start = max(start, settled)
                     yield Stretch(played, _rows(usable, start, stop))
 
-    def _earns(self, trial: Trial, cue: Cue | None, level: float | None, evidence: Iterable[Evidence] = ()) -> bool:
+    def played_again(
+        self, trial: Trial, cue: Cue | None, level: float | None, evidence: Iterable[Evidence] = ()
+    ) -> Iterator[Feedback]:
+        """Under this cue; and at this level and on this evidence, if they are given."""
         rule = self._level.new_rule()
         rule.thresholds |= trial.thresholds
         demands = self._difficulty.demands(trial.level if level is None else level)
         for seen, moment in zip(evidence or trial.evidence, _moments(cue, trial.ticks), strict=False):
-            if outcome := rule.step(seen, demands, moment).outcome:
-                return outcome == Outcome.HIT
-        return False
+            yield rule.step(seen, demands, moment)
+
+    def _earns(self, trial: Trial, cue: Cue | None, level: float | None, evidence: Iterable[Evidence] = ()) -> bool:
+        outcomes = (feedback.outcome for feedback in self.played_again(trial, cue, level, evidence))
+        return next(filter(None, outcomes), Outcome.MISS) == Outcome.HIT
 
     def _chance(self, block: str, level: float | None) -> tuple[Literal["shuffled cues", "rest"], Floats] | None:
         """Many draws of a block's hits, had the patient no control."""
@@ -200,7 +211,7 @@ class Hindsight:
             batches = (random.permuted(np.tile(moves, (_BATCH, 1)), axis=1) for _ in range(_SHUFFLES // _BATCH))
             hits = [np.where(shuffled, earned[:, 1], earned[:, 0]).sum(axis=1) for shuffled in batches]
             return "shuffled cues", np.concatenate(hits).astype(float)
-        rest, ticks = self._rest, max(trial.ticks for trial in trials)
+        rest, ticks = self.rest, max(trial.ticks for trial in trials)
         if len(rest) < ticks:
             return None
         tries = len(trials) * -(-max(_FEWEST_STRETCHES, _REST_TICKS // ticks) // len(trials))

@@ -4,6 +4,7 @@ from regrasp.game.view import Held
 
 PAUSE = "pause"
 SIGNAL = "signal"
+CLENCH_CAUSE = "the jaw or neck is tense"
 
 
 class Holds:

@@ -32,6 +32,7 @@ class Curb(IntEnum):
     DOSE = 8
     ARTEFACT = 9
     WEAK = 10
+    RECHECK = 11  # to see whether the drive goes on without the devices
 
 
 @dataclass(frozen=True)

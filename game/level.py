@@ -11,7 +11,9 @@ from typing import Any, Generic, TypeVar
 
 from regrasp.decoding.decoder import Decoder
 from regrasp.decoding.errors import InputError, suggest
+from regrasp.decoding.model import Model
 from regrasp.decoding.sides import Side
+from regrasp.game.detection import GIVES, Hand
 from regrasp.game.document import Document, load_document
 from regrasp.game.level_file import BlockFile, LevelFile, PhaseFile
 from regrasp.game.parts import Kind, find_part, registered
@@ -59,6 +61,23 @@ class Level:
     def tick(self) -> Fraction:
         return Fraction(self.decoder.settings.tick)
 
+    @cached_property
+    def detects(self) -> tuple[Hand, ...]:
+        """The hands whose attempts the rule needs to have detected."""
+        lacking = set(self.rule.part.needs) - set(self.decoder.part.gives)  # an add-on may detect for itself
+        return tuple(hand for hand, (name, _) in GIVES.items() if name in lacking)
+
+    @cached_property
+    def evidence(self) -> tuple[str, ...]:
+        """The names of the values that the rule gets."""
+        return (*self.decoder.part.gives, *(name for hand in self.detects for name in GIVES[hand]))
+
+    @property
+    def checks_model(self) -> bool:
+        """Whether a later day tries an earlier model on cued trials."""
+        calibrates = any(block.use_as for block in self.blocks.values())
+        return bool(self.file.check_trials) and calibrates and self.decoder.part.pools()
+
     @property
     def digest(self) -> str:
         """The same for two files that differ only in comments, layout or the order of keys."""
@@ -75,6 +94,12 @@ class Level:
 
     def gives_feedback(self, block: BlockFile) -> bool:
         return any(phase.feedback == "live" for phase in self.phases(block))
+
+    def decoder_for(self, model: Model | None) -> Chosen[Decoder]:
+        """The level's own, unless the model is of the one that it replaces."""
+        if model is None or model.decoder != self.decoder.part.replaces:
+            return self.decoder
+        return _choose(Document("The model", {}), "decoder", {**model.settings, "type": model.decoder})
 
     def new_rule(self) -> Rule:
         return self.rule.part(self.rule.settings, self.tick)
@@ -153,7 +178,8 @@ def _name_blocks(document: Document, file: LevelFile) -> dict[str, BlockFile]:
 
 def _check_needs(level: Level) -> None:
     decoder, rule, difficulty, scene = level.decoder, level.rule, level.difficulty, level.scene
-    if missing := [name for name in rule.part.needs if name not in decoder.part.gives + difficulty.part.gives]:
+    needs = (*rule.part.needs, *(["control"] if level.detects else []))
+    if missing := [name for name in needs if name not in level.evidence + difficulty.part.gives]:
         raise level.document.error(
             ("rule", "type"),
             f'The rule "{rule.name}" needs {", ".join(missing)}, which neither the decoder "{decoder.name}" nor the '

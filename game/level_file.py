@@ -9,6 +9,7 @@ from regrasp.decoding.decoder import Use
 from regrasp.decoding.errors import suggest
 from regrasp.decoding.sides import Cue
 from regrasp.decoding.units import TIME, Seconds, SecondsOrZero, Strict, default
+from regrasp.game.detection import DetectionSettings
 from regrasp.game.document import Format
 from regrasp.game.outputs import DeviceUses, Role
 from regrasp.game.plan import Show
@@ -93,6 +94,10 @@ class LevelFile(Strict):
         "left hand", description="The affected hand that its channels suit. They are mirrored for the other."
     )
     decoder: dict[str, Any] = Field(description="A decoder's `type`, and its settings.")
+    detection: DetectionSettings = Field(default({}), description="For a rule that acts on detected attempts.")
+    clench: Literal["hold", "ignore"] = Field(
+        "ignore", description="Whether a clenched jaw or neck holds the feedback, and the patient is asked to relax."
+    )
     rule: dict[str, Any] = Field(description="A rule's `type`, and its settings.")
     difficulty: dict[str, Any] = Field({"type": "fixed"}, description="A difficulty's `type`, and its settings.")
     scene: dict[str, Any] = Field(description="A scene's `type`, and its settings.")
@@ -105,6 +110,9 @@ class LevelFile(Strict):
     )
     warm_start: SecondsOrZero = Field(
         default("0 s"), description="Rest that opens a session which keeps an earlier model, as the decoder's baseline."
+    )
+    check_trials: int = Field(
+        0, ge=0, le=1000, description="Cued trials on which such a session checks that model, before it relies on it."
     )
     demonstration: When = Field(
         "first session", description="When a participant is shown a scripted trial before their own."

@@ -8,12 +8,17 @@ from regrasp.decoding.decoder import Evidence
 from regrasp.game.feedback import Feedback
 from regrasp.game.view import Held
 
-CommandKind = Literal["hold", "release", "continue", "stop", "mark", "adjust", "model", "note"]
+CommandKind = Literal[
+    "hold", "release", "continue", "stop", "mark", "adjust", "model", "note", "calibrate", "stimulator"
+]
 
 
 @dataclass(frozen=True)
 class Command:
-    """hold: reason, cause. release: reason. stop: cause. mark: text. adjust: name, value. model: model. note: text."""
+    """hold: reason, cause. release: reason. stop: cause. mark: text. adjust: name, value. model: model. note: text.
+
+    stimulator: on. `calibrate` says that an earlier model has failed its check.
+    """
 
     kind: CommandKind
     detail: Mapping[str, Any] = field(default_factory=dict)

@@ -36,6 +36,9 @@ class DeviceUses(Strict):
     hand: HandUse = Field(default({}), description="A robotic hand or an orthosis.")
     stimulator: StimulatorUse = Field(default({}), description="A muscle stimulator on the affected arm.")
     tongue: TongueUse = Field(default({}), description="A tongue display.")
+    recheck: bool = Field(
+        False, description="Whether they pause now and then, so that a movement cannot sustain itself."
+    )
 
 
 def lowered(limits: Limits, uses: DeviceUses) -> Limits:

@@ -37,7 +37,7 @@ class Phase:
     use_as: Use | None = None
     move: Move | None = None  # a scripted movement, which owes nothing to the EEG
     light: bool = False
-    waits_for: Literal["continue", "model"] | None = None
+    waits_for: Literal["continue", "model", "check"] | None = None
     calibration: bool = False
     devices: tuple[str, ...] = ()
     ends_at: int | None = None  # a session tick. Pins the phase to a recording's cues, which no hold can delay
@@ -55,6 +55,13 @@ class Phase:
     def attempt(self) -> Cue | None:
         """What the patient should be doing now. A cue that is only being shown asks for nothing yet."""
         return self.cue if self.feedback or self.use_as == "example" else None
+
+    @property
+    def is_rest(self) -> bool:
+        """Nothing is asked of the patient, and nothing tells them to get ready."""
+        if self.attempt:
+            return self.attempt == "rest"
+        return bool(self.trial) and self.say in (None, "rest") and self.show != "target" and not self.light
 
 
 Plan = tuple[Phase, ...]

@@ -33,6 +33,6 @@ class Referee:
             )
         if moment.live and self.outcome is Outcome.OPEN:
             self.outcome = Outcome(said.outcome) or (Outcome.MISS if moment.last else Outcome.OPEN)
-            if self.outcome:
+            if self.outcome and self.rule.titrates(moment):
                 self.difficulty.update(self.outcome)
         return Feedback(said.values, said.drive if moment.live else 0.0, self.outcome, float(self.difficulty.level))

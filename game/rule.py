@@ -16,7 +16,7 @@ class Rule(ABC):
     """While `moment.live`, the evidence is valid. The first outcome stands; a trial left undecided is a miss."""
 
     Settings: ClassVar[type[Strict]] = Strict
-    needs: ClassVar[tuple[str, ...]]  # from the decoder or the difficulty
+    needs: ClassVar[tuple[str, ...]]  # from the decoder, detection or the difficulty
     gives: ClassVar[tuple[str, ...]]
     marks: ClassVar[tuple[str, ...]] = ()  # what an operator can mark, each with the key of its first letter
     # Where values start and end in a trial that the affected hand wins. Without it, there is no demonstration.
@@ -34,12 +34,20 @@ class Rule(ABC):
     @abstractmethod
     def step(self, evidence: Evidence, demands: Demands, moment: Moment) -> Feedback: ...
 
+    def titrates(self, moment: Moment) -> bool:
+        """Whether this trial's outcome moves the difficulty."""
+        return True
+
     def overlay(self, shown: Feedback, *, muscle: bool, live: bool) -> Feedback:
         """In a blinded session `step` sees no muscle, and what a muscle does is laid over the shown feedback here."""
         return shown
 
     def ticks(self, seconds: Fraction) -> int:
         return max(1, round(seconds / self.tick))
+
+    def stride(self, seconds: Fraction, demands: Demands) -> float:
+        """One tick's share of an effort of these seconds, with the demand's added."""
+        return 1 / max(1, round((float(seconds) + demands["demand"]) / float(self.tick)))
 
 
 def asks_to_move(moment: Moment) -> bool:

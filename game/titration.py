@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 class Difficulty(ABC):
     Settings: ClassVar[type[Strict]] = Strict
-    gives: ClassVar[tuple[str, ...]] = ("threshold",)
+    gives: ClassVar[tuple[str, ...]] = ("threshold", "demand")
 
     level: float  # higher is harder
 
@@ -22,7 +22,8 @@ class Difficulty(ABC):
     def __init__(self, settings: Any) -> None: ...
 
     def demands(self, level: float) -> Demands:
-        return {"threshold": level}
+        """A rule takes the level either as a threshold on `control`, or as seconds of detected effort to add."""
+        return {"threshold": level, "demand": level}
 
     def update(self, outcome: Outcome) -> None:  # noqa: B027
         """A trial was decided."""

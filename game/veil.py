@@ -16,7 +16,7 @@ from regrasp.game.plan import Plan
 class Veil:
     def __init__(self, level: Level, plan: Plan) -> None:
         self._plan, self._rule = plan, level.new_rule()
-        self._blank = dict.fromkeys(level.decoder.part.gives, 0.0)
+        self._blank = dict.fromkeys(level.evidence, 0.0)
         self._trial = plan[0].trial_key
 
     def __call__(self, items: Sequence[Tick | Event]) -> list[Tick | Event]:

@@ -16,6 +16,7 @@ class Held(IntEnum):
     PAUSED = 2
     FAULT = 3  # bad or missing signal, or a stalled display
     RESUMING = 4  # the window is refilling, and the cue is repeated
+    CLENCH = 5  # the jaw or neck is tense, and the patient is asked to relax
 
 
 @dataclass(frozen=True)

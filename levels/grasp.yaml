@@ -4,24 +4,29 @@ name: Grasp and lift
 about: Reach for everyday things and lift them, or keep the hand still when asked to rest.
 
 decoder:
-  type: tangent space
+  type: filter bank
   against: rest
   channels: sensorimotor
-  bands: [8-14 Hz, 14-30 Hz]
-  window: 1.5 s
+  bands: [8-10.5 Hz, 10.5-13.5 Hz, 13.5-20 Hz, 20-30 Hz]
+  window: 2 s
+  short_window: 500 ms
   every: 50 ms
   adapt_over: 1 min
-rule: {type: reach, takes: 2.5 s, slips_in: 8 s}
-difficulty: {type: staircase, target: 70 %, step: 0.2}
+detection: {false_activation: 14 %} # of the patient's own rest, at most
+clench: hold
+rule: {type: detected reach, takes: 2.5 s}
+difficulty: {type: staircase, target: 70 %, step: 0.5, lowest: -1, highest: 1.5}    # seconds more to win
 scene: {type: grasp}
 devices:
   hand: {does: mirror}              # a stimulator goes on the finger flexors, to close with it
+  recheck: yes
 
 trials:
-  learn:
+  learn:                            # the hand moves only afterwards, since watching it move can pass for trying
     - {phase: look, for: 1.5 s}
-    - {phase: try, for: 4 s, say: cue, move: along, use_as: example}
-    - {phase: put down, for: 1.5 s, move: open hand}
+    - {phase: try, for: 4 s, say: cue, use_as: example}
+    - {phase: lift, for: 1 s, move: along}
+    - {phase: put down, for: 1 s, move: open hand}
   lift:
     - {phase: look, for: 1.5-2.5 s}
     - {phase: try, for: 6 s, say: cue, feedback: live, ends_on: hit}
@@ -29,8 +34,8 @@ trials:
     - {phase: put down, for: 2 s, move: open hand}
 
 calibrate: once
-warm_start: 1 min                   # of rest, which fits an earlier day's model to today's cap
+check_trials: 16                    # on later days. If the model fails them, calibration follows
 between_runs: until ready
 session:
-  - {name: calibration, do: learn, say: move along, runs: 2, trials: 24, cues: [affected, rest], use_as: calibration}
+  - {name: calibration, do: learn, say: attempt, runs: 2, trials: 24, cues: [affected, rest], use_as: calibration}
   - {name: lifting, do: lift, say: lift, runs: 4, trials: 18, cues: [affected, affected, rest], with: [hand, stimulator]}

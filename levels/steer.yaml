@@ -4,15 +4,20 @@ name: Steer with both hands
 about: Try to move the left or right hand to steer a ball, with our own decoder.
 
 decoder:
-  type: tangent space
+  type: filter bank
   against: unaffected hand
   channels: sensorimotor
-  bands: [8-14 Hz, 14-30 Hz]
-  window: 1.5 s
+  bands: [8-10.5 Hz, 10.5-13.5 Hz, 13.5-20 Hz, 20-30 Hz]
+  window: 2 s
+  short_window: 500 ms
   every: 50 ms
   adapt_over: 1 min
-rule: {type: cursor, nominal: 2.5 s}
+detection: {false_activation: 14 %} # of the patient's own rest, at most
+clench: hold
+rule: {type: detected cursor, nominal: 2.5 s}
+difficulty: {type: staircase, target: 70 %, step: 0.5, lowest: -1, highest: 1.5}    # seconds more to win
 scene: {type: cursor}
+devices: {recheck: yes}
 
 trials:
   learn:
@@ -25,7 +30,7 @@ trials:
     - {phase: gap, for: 2-3 s, show: blank}
 
 calibrate: once
-warm_start: 1 min                   # of rest, which fits an earlier day's model to today's cap
+check_trials: 18                    # on later days. If the model fails them, calibration follows
 between_runs: until ready
 session:
   - {name: calibration, do: learn, say: attempt, runs: 2, trials: 30, cues: [affected, unaffected, rest], use_as: calibration}

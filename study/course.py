@@ -25,6 +25,7 @@ from regrasp.game.plan import Plan
 from regrasp.study.record import RECORDING_ENDED, NotARecordError, Record, open_record
 
 RESUME_WITHIN = timedelta(hours=12)
+_FITS = ("model", "check")
 
 Session = Sequence[Record]  # its sittings, in order: more than one if it was resumed
 
@@ -159,7 +160,7 @@ def remaining_plan(record: Record) -> Plan:
         start = next((at for at in range(index, len(plan)) if plan[at].trial_key != trial), len(plan))
     if played.of_kind("model"):
         start = max(start, next(at for at, phase in enumerate(plan) if phase.waits_for == "model") + 1)
-    start = next((at for at in range(start, len(plan)) if plan[at].trial or plan[at].waits_for == "model"), len(plan))
+    start = next((at for at in range(start, len(plan)) if plan[at].trial or plan[at].waits_for in _FITS), len(plan))
     if start == len(plan):
         return ()
     # The cap may have moved, so the baseline is taken again; and the patient hears the block's instruction again.

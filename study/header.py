@@ -21,7 +21,7 @@ from regrasp.game.view import Result
 from regrasp.game.words import Language
 from regrasp.study.outputs import Attached
 
-RECORD_FORMAT: Final = 2
+RECORD_FORMAT: Final = 3
 
 
 def environment() -> dict[str, str]:
@@ -41,7 +41,7 @@ class Seal(Strict):
 
 
 class Header(Strict):
-    regrasp_record: Literal[1, 2]  # the format's version
+    regrasp_record: Literal[1, 2, 3]  # the format's version
     id: str = Field(default_factory=lambda: uuid4().hex)
     started: datetime = Field(default_factory=lambda: datetime.now().astimezone())
     versions: Mapping[str, str] = Field(default_factory=environment)

@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 from pydantic import ValidationError
 
 from regrasp import __version__
@@ -11,10 +12,12 @@ from regrasp.decoding.decoder import Moment
 from regrasp.decoding.errors import InputError
 from regrasp.decoding.examples import Take
 from regrasp.decoding.layout import Layout, Recording
-from regrasp.decoding.model import MODEL_FORMAT, Model
+from regrasp.decoding.model import MODEL_FORMAT, Expected, Fit, Model
 from regrasp.decoding.montage import Montage
+from regrasp.decoding.muscle import check_muscle, named
 from regrasp.decoding.pipeline import Pipeline
 from regrasp.decoding.sides import Side
+from regrasp.game.detection import threshold_for
 from regrasp.game.document import Document
 from regrasp.game.level import Level, read_level
 from regrasp.game.parts import find_part
@@ -26,13 +29,25 @@ _LARGEST_MODEL = 200_000_000  # bytes
 
 
 def fit_model(level: Level, takes: Sequence[Take], *, side_stated: bool = True) -> Model:
-    decoder, first = level.decoder, takes[0].montage
+    first = takes[0].montage
     for layout in (take.montage.layout for take in takes):
         if layout.rate != first.layout.rate:
             raise InputError(
                 f"{layout.name} has {layout.rate:g} samples a second, and the first recording {first.layout.rate:g}. "
                 "Calibrate on recordings of one rate."
             )
+    return _model(level, takes, level.decoder.part.fit(level.decoder.settings, takes), side_stated=side_stated)
+
+
+def pooled_model(level: Level, model: Model, takes: Sequence[Take]) -> Model | None:
+    """An earlier day's model with these trials pooled in; None if it fails on them."""
+    decoder = level.decoder
+    fit = decoder.part.check_and_pool(decoder.settings, model.fit, takes) if model.decoder == decoder.name else None
+    return _model(level, takes, fit, side_stated=True) if fit else None
+
+
+def _model(level: Level, takes: Sequence[Take], fit: Fit, *, side_stated: bool) -> Model:
+    decoder, first = level.decoder, takes[0].montage
     return Model(
         made_by=__version__,
         level=level.name,
@@ -42,8 +57,32 @@ def fit_model(level: Level, takes: Sequence[Take], *, side_stated: bool = True) 
         affected=first.affected,
         side_stated=side_stated,
         rate=first.layout.rate,
-        fit=decoder.part.fit(decoder.settings, takes),
+        fit=_with_muscle_checked(fit, takes),
+        expected=_expected(level, first, fit),
     )
+
+
+def _with_muscle_checked(fit: Fit, takes: Sequence[Take]) -> Fit:
+    """No calibration is usable while muscle follows the cues: play would feed that back, or be held for it."""
+    muscle = fit.muscle
+    if muscle is None:
+        near = (*fit.channels, *takes[0].montage.resolve("sensorimotor"))
+        channels = [it for it in dict.fromkeys(near) if all(it in take.montage.layout.of_kind("eeg") for take in takes)]
+        muscle, tensions = check_muscle(takes, channels) if channels else (None, [])
+        # Faint muscle is named only if it tells the cues apart as well as the model does.
+        if tensions and fit.verdict == "usable" and tensions[0].separation >= fit.accuracy:
+            muscle = named(tensions[0])
+    verdict = "weak" if fit.verdict == "usable" and muscle and muscle.found else fit.verdict
+    return fit.model_copy(update={"muscle": muscle, "verdict": verdict})
+
+
+def _expected(level: Level, montage: Montage, fit: Fit) -> Expected | None:
+    held_out = level.decoder.part(level.decoder.settings, montage, fit).held_out if level.detects else {}
+    trying, resting = held_out.get("affected", np.zeros(0)), held_out.get("rest", np.zeros(0))
+    if not (len(trying) and len(resting)):
+        return None
+    threshold = threshold_for("affected", resting, held_out, level.file.detection.false_activation)
+    return Expected(trying=float((trying > threshold).mean()), resting=float((resting > threshold).mean()))
 
 
 def take_of(record: Record, level: Level, *, calibration_only: bool) -> Take:
@@ -57,6 +96,14 @@ def fit_session(paths: Sequence[Path], changes: Sequence[str] = ()) -> Model:
     records = [read_record(path) for path in paths]
     level = read_level(records[-1].level.document.changed(changes), records[-1].level.folder)
     return fit_model(level, [take_of(record, level, calibration_only=True) for record in records])
+
+
+def check_session(paths: Sequence[Path]) -> Model | None:
+    """As `fit_session`, but the trials so far check the model that the session began with."""
+    records = [read_record(path) for path in paths]
+    level, model = records[-1].level, records[-1].model
+    assert model
+    return pooled_model(level, model, [take_of(record, level, calibration_only=True) for record in records])
 
 
 def save_model(model: Model, path: Path) -> None:
@@ -81,13 +128,15 @@ def load_model(path: Path) -> Model:
 def check_model(model: Model, name: str, level: Level, affected: Side) -> None:
     """Refuse a model that was fitted for another decoder, other settings or the other hand."""
     again = "Calibrate with this level."
-    if model.decoder != level.decoder.name:
+    if model.decoder not in (level.decoder.name, level.decoder.part.replaces):
         raise InputError(
             f'{name} is for the decoder "{model.decoder}" of the level "{model.level}", but this level uses '
             f'"{level.decoder.name}". {again}'
         )
-    settings = Document(name, dict(model.settings)).read(level.decoder.part.Settings)
-    for key in type(settings).model_fields:
+    settings = Document(name, dict(model.settings)).read(find_part("decoder", model.decoder).Settings)
+    # A replaced decoder plays with its own settings, so only what the rule and the plan rely on must agree.
+    keys = type(settings).model_fields
+    for key in keys if model.decoder == level.decoder.name else [it for it in ("every", "against") if it in keys]:
         ours = level.decoder.written.get(key, "its default")
         # A level that leaves a choice to calibration accepts whatever was chosen there.
         if getattr(settings, key) != getattr(level.decoder.settings, key) and ours != "automatic":

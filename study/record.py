@@ -39,7 +39,8 @@ _DETAILS = {  # what readers count on finding in each kind of event
     "release": {"reason"},
     "adjust": {"name", "value"},
     "model": {"model"},
-    **{kind: {"cause"} for kind in ("end", "signal lost", "baseline refused")},
+    "stimulator": {"on"},
+    **{kind: {"cause"} for kind in ("end", "signal lost", "clench", "baseline refused")},
     **{kind: {"text"} for kind in ("note", "notice", "mark")},
 }
 

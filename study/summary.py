@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from regrasp.game.contingency import Contingency, contingency
 from regrasp.game.difficulty.adjusted_threshold import AdjustedThreshold
 from regrasp.game.hindsight import Hindsight, Rates, Success
 from regrasp.study.record import Record
-from regrasp.study.reports.wording import beside_chance, percent
+from regrasp.study.reports.wording import beside_chance, contingency_line, percent
 from regrasp.study.self_paced import Confusion, score_blocks
 
 
@@ -18,6 +19,7 @@ class Summary:
     mean_level: float | None
     rates: Rates | None  # at this session's threshold, where that is adjusted between sessions
     self_paced: list[Confusion]
+    contingency: Contingency | None
 
 
 def hindsight_of(session: Sequence[Record]) -> Hindsight:
@@ -35,10 +37,15 @@ def summarise(session: Sequence[Record], past: Hindsight | None = None) -> Summa
         mean_level=sum(levels) / len(levels) if levels else None,
         rates=past.rates(levels[0]) if levels and adjusted else None,
         self_paced=score_blocks([record.played for record in session], session[-1].header.tick_seconds),
+        contingency=contingency(past),
     )
 
 
 def summary_lines(summary: Summary) -> list[str]:
+    return [*success_lines(summary), *([contingency_line(summary.contingency)] if summary.contingency else [])]
+
+
+def success_lines(summary: Summary) -> list[str]:
     if not summary.success.trials:
         return []
     lines = [f"From their own EEG: {beside_chance(summary.success)}."]

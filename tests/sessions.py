@@ -40,7 +40,7 @@ def calibrated(level, skill, seed=99, cues=("affected", "rest", "unaffected", "r
 
 
 def as_played(engine, items):
-    columns = Columns(engine.level.decoder.part.gives, engine.level.rule.part.gives)
+    columns = Columns(engine.level.evidence, engine.level.rule.part.gives)
     rows = np.array([columns.row(item) for item in items if isinstance(item, Tick)], float)
     return Played(engine.sequencer.plan, columns, rows, [item for item in items if isinstance(item, Event)])
 

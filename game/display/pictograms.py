@@ -280,6 +280,16 @@ def _sit_still(pen: Pen) -> None:
     pen.ink(COOL).stroke(7, (-9, 17), (1, 4), (16, 2))
 
 
+def _relax(pen: Pen) -> None:
+    """A calm face with its mouth a little open, and arrows that let the jaw down."""
+    pen.ink(COOL).dot(0, 9, 37)
+    pen.ink(COOL).dot(0, -14, 31)
+    for side in -1, 1:
+        pen.at(side * 15, 23).ink(_RUB_OUT).arc(4.5, 9, 205, 335)
+        pen.ink(WARM).arrow((side * 57, 8), (side * 57, -32), 6)
+    pen.ink(_RUB_OUT).stroke(13, (-5, -19), (5, -19))
+
+
 PICTOGRAMS: dict[str, Callable[[Pen], None]] = {
     "affected hand": _one_of_two,
     "unaffected hand": lambda pen: _one_of_two(pen.at(0, 0, mirrored=True)),
@@ -312,6 +322,7 @@ PICTOGRAMS: dict[str, Callable[[Pen], None]] = {
     "eyes closed": _eyes_closed,
     "open along": lambda pen: _from_to(pen, _fist, _hand),
     "sit still": _sit_still,
+    "relax": _relax,
 }
 
 

@@ -8,11 +8,11 @@ from regrasp.game.feedback import Outcome
 from regrasp.game.scene import Staging
 from regrasp.game.view import Held, View
 
-# A loose electrode can come and go many times a minute; the voice need not remark on each.
-_SECONDS_BETWEEN_APOLOGIES = 15.0
-_HOLDS = {Held.STARTING: "get ready", Held.PAUSED: "paused", Held.FAULT: "one moment"}
+# A loose electrode or a clench can come and go many times a minute; the voice need not remark on each.
+_SECONDS_BETWEEN_REMARKS = 15.0
+_HOLDS = {Held.STARTING: "get ready", Held.PAUSED: "paused", Held.FAULT: "one moment", Held.CLENCH: "relax"}
 _CUES = {"affected": "affected hand", "unaffected": "unaffected hand", "rest": "rest", "close": "close", "open": "open"}
-_WAITS = {"continue": "break", "model": "setting up"}
+_WAITS = {"continue": "break", "model": "setting up", "check": "setting up"}
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Announcer:
         self._clip("go")  # reads the language now, so that the first cue does not hold up a tick
         self._held = Held.NO
         self._utterance: int | None = None
-        self._apologised_at = -_SECONDS_BETWEEN_APOLOGIES
+        self._remarked_at = dict.fromkeys((Held.FAULT, Held.CLENCH), -_SECONDS_BETWEEN_REMARKS)
         self._rewarded: tuple[str, int, int] | None = None
         self._results_told = 0
 
@@ -65,8 +65,8 @@ class Announcer:
         if view.held not in _HOLDS:
             changed, self._utterance = view.utterance != self._utterance, view.utterance
             return changed
-        if began and view.held == Held.FAULT and view.seconds - self._apologised_at >= _SECONDS_BETWEEN_APOLOGIES:
-            self._apologised_at = view.seconds
+        if began and view.seconds - self._remarked_at.get(view.held, view.seconds) >= _SECONDS_BETWEEN_REMARKS:
+            self._remarked_at[view.held] = view.seconds
             return True
         return began and view.held == Held.PAUSED
 

@@ -67,7 +67,7 @@ class Stage:
             if phase.show != "blank":
                 self._scene.draw(canvas, view, seconds_since_view)
                 canvas.framebuffer.use()
-                if view.held:
+                if view.held and view.held != Held.CLENCH:  # for a clench, the prompt alone is gentler
                     # Dimmed, not replaced: a short artefact should not make the whole screen blink.
                     canvas.rectangle((0, 0), (2.1 * canvas.right, 2.1 * canvas.top), GROUND, opacity=0.5)
             self._cue(say)

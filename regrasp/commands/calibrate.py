@@ -17,6 +17,7 @@ from regrasp.study.files import require_new, unused
 from regrasp.study.models import fit_model, save_model, take_of
 from regrasp.study.record import NotARecordError, open_record
 from regrasp.study.reports.calibration import verdict_lines, write_calibration_report
+from regrasp.study.reports.wording import muscle_lines
 
 
 def run_calibrate(
@@ -60,7 +61,9 @@ def run_calibrate(
         "chance": fit.chance,
         "verdict": fit.verdict,
         "classifiers": [asdict(score) for score in fit.scores],
-        "notes": fit.notes,
+        "notes": (*fit.notes, *muscle_lines(fit.muscle, model.affected)),
+        "muscle": fit.muscle.model_dump() if fit.muscle else None,
+        "contingency": model.expected.model_dump() if model.expected else None,
     }
     result(facts, [*verdict_lines(model), f"Model: {out}", f"Its maps: {page}"], as_json=as_json)
 

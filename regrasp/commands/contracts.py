@@ -122,7 +122,7 @@ class _Trial:
     def __init__(self, level: Level) -> None:
         self._level = level
         self._plan = compile_plan(level)
-        self._columns = Columns(level.decoder.part.gives, level.rule.part.gives)
+        self._columns = Columns(level.evidence, level.rule.part.gives)
         self._layout = SimulatedPatient("left").layout
 
     def twice(self) -> None:

@@ -12,7 +12,7 @@ from regrasp.game.level import load_level
 from regrasp.live.loading import load_rig
 from regrasp.study.course import find_sessions, is_complete, next_session
 from regrasp.study.participant import Participant
-from regrasp.study.reports.wording import chance_range
+from regrasp.study.reports.wording import chance_range, percent
 from regrasp.study.summary import summarise
 
 
@@ -27,13 +27,24 @@ def run_course(path: Path, level_name: str, rig: Path | None, assignments: Seque
     coming = next_session(sessions, level, participant.affected, datetime.now().astimezone(), resume=True)
     difficulty = level.new_difficulty()
     rows: list[Sequence[object]] = [
-        ("Session", "Date", "Difficulty", "Hits", "By chance", f"Hits at {difficulty.level:g}", "By chance", "")
+        (
+            "Session",
+            "Date",
+            "Difficulty",
+            "Hits",
+            "By chance",
+            f"Hits at {difficulty.level:g}",
+            "By chance",
+            "Driven",
+            "At rest",
+            "",
+        )
     ]
     facts = []
     for session in sessions:
         header, summary, complete = session[0].header, summarise(session), is_complete(session)
         mean = "" if summary.mean_level is None else f"{summary.mean_level:.2f}"
-        fixed = summary.at_fixed_level or summary.success
+        fixed, found = summary.at_fixed_level or summary.success, summary.contingency
         rows.append(
             (
                 header.session,
@@ -41,6 +52,8 @@ def run_course(path: Path, level_name: str, rig: Path | None, assignments: Seque
                 mean,
                 *_cells(summary.success),
                 *_cells(fixed),
+                percent(found.trying if found else None),
+                percent(found.resting if found else None),
                 "" if complete else "cut short",
             )
         )

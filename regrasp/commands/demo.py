@@ -54,7 +54,7 @@ def _report(record: Path, path: Path) -> None:
     session = [open_record(record)]
     past = hindsight_of(session)
     summary = summarise(session, past)
-    write_new(path, brief_report(session, past, summary))
+    write_new(path, brief_report(session, past, summary, []))
     show([*summary_lines(summary), f"Report: {path}"])
 
 

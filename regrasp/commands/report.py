@@ -16,7 +16,7 @@ from regrasp.study.analysis.measures import measure_course
 from regrasp.study.files import require_new, slug, unused, write_new
 from regrasp.study.reports.comparisons import group_test_line
 from regrasp.study.reports.participant import participant_report
-from regrasp.study.reports.rhythms import erd_facts, rhythm_sections
+from regrasp.study.reports.rhythms import erd_facts, muscle_warnings, rhythm_sections
 from regrasp.study.reports.session import blind_session_report, session_report
 from regrasp.study.reports.study import Findings, study_report
 from regrasp.study.reports.wording import BLIND
@@ -76,17 +76,19 @@ def _default_name(path: Path, who: str | None) -> Path:
 def _session(cohort: Cohort, ica: bool) -> Made:
     (session,) = cohort.people[0].sessions()
     rhythms = analyse_rhythms(session, ica=ica)
-    eeg = rhythm_sections(rhythms, session[-1].header.setup.affected)
+    affected = session[-1].header.setup.affected
+    eeg, warnings = rhythm_sections(rhythms, affected), muscle_warnings(rhythms, affected)
     facts: dict[str, object] = {"erd": erd_facts(rhythms) if rhythms else []}
+    facts["muscle"] = rhythms.muscle.model_dump() if rhythms else None
     if cohort.blind:
-        return blind_session_report(session, eeg), facts, []
+        return blind_session_report(session, eeg), facts, warnings
     past = hindsight_of(session)
     summary = summarise(session, past)
     facts["own"] = asdict(summary)
     if isinstance(difficulty := session[-1].level.new_difficulty(), AdjustedThreshold):
         facts["zat_curve"] = [asdict(rates) for rates in difficulty.curve(past)]
         facts["next_threshold"] = difficulty.next_session({}, past).get("level")
-    return session_report(session, past, summary, eeg), facts, summary_lines(summary)
+    return session_report(session, past, summary, eeg, warnings), facts, [*summary_lines(summary), *warnings]
 
 
 def _study(found: Findings) -> Made:

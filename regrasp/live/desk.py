@@ -16,7 +16,7 @@ from regrasp.decoding.errors import InputError
 from regrasp.decoding.layout import Samples
 from regrasp.game.engine import Engine
 from regrasp.game.feedback import Outcome
-from regrasp.game.holds import PAUSE
+from regrasp.game.holds import CLENCH_CAUSE, PAUSE
 from regrasp.game.messages import Command, Event, Tick
 from regrasp.game.viewer import Viewer
 from regrasp.live.devices import Devices
@@ -133,7 +133,7 @@ class Desk(Attachment):
             "trial": phase.trial,
             "progress": round(played / self._ends[-1], 3),
             "minutes_left": round(float((self._ends[-1] - played) * engine.level.tick) / 60),
-            "holds": list(engine.holds.causes.values()),
+            "holds": [*engine.holds.causes.values(), *([CLENCH_CAUSE] if engine.clenched else [])],
             "paused": PAUSE in engine.holds.causes,
             "pausing": self._pause_after is not None,
             "waiting": phase.waits_for == "continue" and not sequencer.released,

@@ -16,6 +16,8 @@ from regrasp.devices.gate import BRIEF_SECONDS
 from regrasp.devices.intent import Intent, intend
 from regrasp.devices.ports import clock
 from regrasp.devices.rack import Change, Rack, Status
+from regrasp.devices.recheck import Recheck
+from regrasp.devices.sources import Felt
 from regrasp.game.display.window import Window
 from regrasp.game.engine import Engine
 from regrasp.game.lease import LEASE_SECONDS, OFF, Curb
@@ -37,6 +39,18 @@ _CURBS_TOLD = {
     Curb.DOSE: "The session's dose of stimulation has been reached. The game goes on without it.",
     Curb.DUTY: "Stimulation waits whenever it has had its share of the last 30 s.",
 }
+_PULSES_HEARD = (
+    "Stimulation shows in the EEG ({}). Its pulses are taken out before decoding, and in case some are left, each "
+    "train now ends within {:g} s. Check the ground electrode, and keep the leads apart."
+)
+_POWER_HEARD = (
+    "The EEG grows louder during stimulation ({}), but not in time with the pulses. That is often a tense jaw or neck: "
+    "ask the patient to relax. Meanwhile each train ends within {:g} s."
+)
+_SELF_SUSTAINED = (
+    "The drive keeps ending when the devices pause, so their own movement may be what keeps it going. They now pause "
+    "after each second of movement, until it goes on without them."
+)
 
 
 class Devices(Attachment):
@@ -70,7 +84,9 @@ class Devices(Attachment):
         }
         self._commands: deque[Command] = deque(map(note, describe(self._equipment)))
         self._echo: EchoWatch | None = None
+        self._recheck = Recheck(float(prepared.level.tick)) if prepared.level.file.devices.recheck else None
         self._intent = Intent()
+        self._stimulating = False  # as the core was last told
         self._heard_at, self._first_at = -inf, inf
         self._asked_to_arm_at = -inf
         self._stale = self._begun = self._offered = False
@@ -99,10 +115,10 @@ class Devices(Attachment):
     def status(self) -> Status:
         return self._rack.status()
 
-    def pulse_rate(self) -> float:
-        """Of the stimulator now; 0 while it is off."""
-        limits = self._equipment.limits.stimulator
-        return limits.frequency if limits and self.status().acknowledged.current else 0.0
+    def felt(self) -> Felt:
+        """What the simulated patient gets of them now."""
+        limits, acknowledged = self._equipment.limits.stimulator, self.status().acknowledged
+        return Felt(limits.frequency if limits and acknowledged.current else 0.0, acknowledged.hand)
 
     def with_gauges(self, view: View) -> View:
         return replace(view, gauges=gauges(self.attached, self.status().acknowledged))
@@ -141,7 +157,11 @@ class Devices(Attachment):
             self._heard_at, self._stale = self._clock(), seconds > LEASE_SECONDS + self._allowance
         self._rack.poll()
         if samples is not None and self._echo:
-            self._echo.push(samples, stimulating=self.status().acknowledged.current > 0)
+            status = self.status()
+            self._echo.push(samples, stimulating=status.acknowledged.current > 0)
+            if self._stimulating != (on := bool(status.permitted.current or status.acknowledged.current)):
+                self._stimulating = on
+                yield Command("stimulator", {"on": on})
         elif samples is None and self._allowance and not engine.holds.causes:
             self._drive()  # between the bursts that the rig file allows, the last tick stands
         self._offer_arming(engine)
@@ -173,8 +193,8 @@ class Devices(Attachment):
 
     def _begin(self, engine: Engine) -> None:
         self._begun = True
-        if self._equipment.limits.stimulator:
-            self._echo = EchoWatch(engine.setup.layout)
+        if stimulator := self._equipment.limits.stimulator:
+            self._echo = EchoWatch(engine.setup.layout, stimulator.frequency)
         if self._prepared.request.arm or not self._equipment.real:
             self._offered = True
             if not self._rack.changes:  # a stop that has come already stands
@@ -215,7 +235,13 @@ class Devices(Attachment):
         phase = engine.sequencer.plan[tick.phase]
         roles, does = self._equipment.acting_in(phase), engine.level.file.devices.hand.does
         trusted = not tick.held and (tick.evidence.valid or not phase.feedback)
-        return intend(phase, tick.shown, roles, does, engine.setup.affected, trusted=trusted)
+        paused = False
+        if self._recheck and roles & {"hand", "stimulator"}:
+            paused = self._recheck.pauses(live=phase.feedback and trusted, driven=tick.shown.drive > 0)
+            if self._recheck.keeps_failing and self.status().state == "armed":
+                self._tell_once("recheck", _SELF_SUSTAINED)
+        only_driven, side = bool(engine.level.detects), engine.setup.affected
+        return intend(phase, tick.shown, roles, does, side, trusted=trusted, only_driven=only_driven, paused=paused)
 
     def _drive(self) -> None:
         grounds = self._heard_at + self._allowance
@@ -225,12 +251,10 @@ class Devices(Attachment):
         self._rack.drive(self._intent, grounds + LEASE_SECONDS, artefact=echo is not None)
         if self._equipment.real:
             time.sleep(0)  # lets the ports' threads write what is left to them now, ahead of the window and the record
-        if echo:
-            self._tell_once(
-                "echo",
-                f"Stimulation shows in the EEG ({echo}), where it could trigger itself and earn false hits. Each "
-                f"train now ends within {BRIEF_SECONDS:g} s. Check the ground electrode, and keep the leads apart.",
-            )
+        if echo and self._echo:
+            pulses = self._echo.has_pulses
+            text = (_PULSES_HEARD if pulses else _POWER_HEARD).format(echo, BRIEF_SECONDS)
+            self._tell_once(("echo", pulses), text)
 
     def _record(self, intents: Sequence[Intent]) -> None:
         status, now = self.status(), self._clock()

@@ -4,6 +4,7 @@ import multiprocessing
 import signal
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from regrasp.decoding.errors import InputError
@@ -13,7 +14,7 @@ from regrasp.game.engine import Engine
 from regrasp.game.level import Level, read_level
 from regrasp.game.messages import Command
 from regrasp.live.loop import Attachment, SessionError, note
-from regrasp.study.models import fit_session
+from regrasp.study.models import check_session, fit_session
 from regrasp.study.recorder import Recorder
 
 
@@ -24,7 +25,7 @@ class Fitter(Attachment):
         """Without a worker the samples wait for the fit, which keeps a fast session the same from run to run."""
         self._recorder, self._fitted, self._in_worker = recorder, fitted, in_worker
         self._paths = [*earlier, recorder.path]
-        self._future: Future[Model] | None = None
+        self._future: Future[Model | None] | None = None
         self._changes: list[str] = []  # to the level, for a fit that the operator asked for
         self.has_fitted = False
 
@@ -35,10 +36,22 @@ class Fitter(Attachment):
             self._future, self._changes = None, [change]
 
     def before(self, engine: Engine, samples: Samples | None) -> Iterator[Command]:
-        if not self._changes and (engine.sequencer.phase.waits_for != "model" or engine.sequencer.released):
+        waits_for = None if engine.sequencer.released else engine.sequencer.phase.waits_for
+        if not self._changes and waits_for not in ("model", "check"):
             return
+        work = (
+            partial(check_session, self._paths)
+            if waits_for == "check"
+            else partial(fit_session, self._paths, self._changes)
+        )
         try:
-            model = self._poll()
+            if self._future is None:
+                self._recorder.flush()
+                self._future = self._start(work)
+            if self._future and not self._future.done():
+                return
+            finished, self._future = self._future, None
+            model = finished.result() if finished else work()
         except (InputError, BrokenExecutor) as error:
             cause = error if isinstance(error, InputError) else "The system stopped it, perhaps for lack of memory."
             if not self._changes:
@@ -46,20 +59,21 @@ class Fitter(Attachment):
             self._changes = []
             yield note(f"The model stays as it was. {cause}")
             return
-        if model is not None:
+        if model is None:
+            yield Command("calibrate")
+            yield note("The earlier model could not be confirmed on today's trials, so calibration follows.")
+        else:
             self._changes, self.has_fitted = [], True
             yield Command("model", {"model": model.model_dump(mode="json")})
             self._fitted(model)
 
-    def _poll(self) -> Model | None:
-        if self._future is None:
-            self._recorder.flush()
-            if not self._in_worker:
-                return fit_session(self._paths, self._changes)
-            worker = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _prepare_worker)
-            self._future = worker.submit(fit_session, self._paths, self._changes)
-            worker.shutdown(wait=False)
-        return self._future.result() if self._future.done() else None
+    def _start(self, work: Callable[[], Model | None]) -> Future[Model | None] | None:
+        if not self._in_worker:
+            return None
+        worker = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _prepare_worker)
+        future = worker.submit(work)
+        worker.shutdown(wait=False)
+        return future
 
 
 def _prepare_worker() -> None:

@@ -11,6 +11,7 @@ from regrasp.game.messages import Event, Tick
 from regrasp.live.loop import Attachment
 
 _REPEAT_SECONDS = 5  # a fault that comes and goes is told this often at most
+_CLENCH_SECONDS = 60
 
 
 class Narrator(Attachment):
@@ -47,6 +48,9 @@ class Narrator(Attachment):
         elif kind in ("release", "signal back") and self._holding and not engine.holds.causes:
             self._holding = False
             return ["Going on."]
+        elif kind == "clench" and seconds - self._told.get(kind, -_CLENCH_SECONDS) >= _CLENCH_SECONDS:
+            self._told[kind] = seconds
+            return [f"Held while {detail['cause']}. The patient is asked to relax."]
         elif kind == "baseline refused":
             return [f"The baseline {'is repeated' if detail['repeated'] else 'cannot be used'}: {detail['cause']}."]
         elif kind == "mark":
@@ -69,4 +73,6 @@ class Narrator(Attachment):
             lines.append("A break. Space goes on.")
         elif phase and phase.waits_for == "model":
             lines.append("Calibrating.")
+        elif phase and phase.waits_for == "check":
+            lines.append("Checking the earlier model.")
         return lines

@@ -152,8 +152,11 @@ def _carry_over(prepared: Prepared, course: Next, say: Say, *, blinded: bool) ->
     keeps = bool(course.resumes) or not calibrates or (level.file.calibrate == "once" and not request.recalibrate)
     # In a blinded study, calibrating again would tell the operator a score. The coordinator is warned instead.
     useless = course.model is not None and course.model.fit.verdict == "at chance" and not blinded
+    replaced = course.model is not None and course.model.decoder == level.decoder.part.replaces
     if keeps and calibrates and useless and not (model or course.resumes):
         say("The last calibration was at chance, so this session calibrates again.")
+    elif replaced and keeps and calibrates and not (model or course.resumes):
+        say("The last calibration was for an earlier decoder, so this session calibrates again.")
     elif model is None and course.model and keeps:
         try:
             check_model(course.model, "The last session's model", level, prepared.affected)
@@ -171,8 +174,13 @@ def _carry_over(prepared: Prepared, course: Next, say: Say, *, blinded: bool) ->
 def _plan(prepared: Prepared, say: Say) -> Plan:
     request, level, recording = prepared.request, prepared.level, prepared.recording
     if request.events is None or recording is None:
-        plan = compile_plan(level, prepared.seed, calibrate=prepared.model is None, short=request.short)
-        return (*_warm_start(prepared, say), *plan)
+        later_day = _is_later_day(prepared)
+        rest, check = warm_start(level) if later_day else (), later_day and level.checks_model
+        if (rest or check) and not request.warm_start:
+            opening = "a few trials to check it" if check else "rest to fit it to today"
+            say(f"This session keeps the last model, and opens with {opening}. --recalibrate makes a new one.")
+        calibrate = prepared.model is None or check
+        return (*rest, *compile_plan(level, prepared.seed, calibrate=calibrate, short=request.short, check=check))
     meanings = parse_event_map(request.events)
     plan = plan_from_cues(level, cued_spans(recording, meanings, prepared.affected), recording.layout.rate)
     if absent := absent_cues(recording, meanings):
@@ -184,17 +192,14 @@ def _plan(prepared: Prepared, say: Say) -> Plan:
     return plan
 
 
-def _warm_start(prepared: Prepared, say: Say) -> Plan:
-    """Rest, if the model is from an earlier day: because a course carried it over, or because the user says so."""
-    request, phases = prepared.request, warm_start(prepared.level)
-    if request.warm_start and not phases:
-        raise InputError(f'The level "{prepared.level.name}" has no warm_start. Leave --warm-start out.')
+def _is_later_day(prepared: Prepared) -> bool:
+    """Whether the model is from an earlier day: because a course carried it over, or because the user says so."""
+    request, level = prepared.request, prepared.level
+    if request.warm_start and not (level.file.warm_start or level.checks_model):
+        raise InputError(f'The level "{level.name}" has no warm_start or check_trials. Leave --warm-start out.')
     if request.warm_start and not prepared.model:
         raise InputError("--warm-start needs an earlier model. Give one with --model, or leave the flag out.")
-    carried = prepared.model and not request.model and not request.short
-    if carried and phases:
-        say("This session keeps the last model, and opens with rest to fit it to today. --recalibrate makes a new one.")
-    return phases if carried or request.warm_start else ()
+    return request.warm_start or bool(prepared.model and not request.model and not request.short)
 
 
 def _demonstrated(prepared: Prepared) -> Prepared:

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from regrasp.decoding.errors import InputError
 from regrasp.decoding.model import Model
-from regrasp.devices.sources import Live, Source, is_live, kind_of, play_back, simulate
+from regrasp.devices.sources import Felt, Live, Source, is_live, kind_of, play_back, simulate
 from regrasp.game.display.errors import DisplayError
 from regrasp.game.display.placing import Placing
 from regrasp.game.display.window import Window, screen_available
@@ -51,14 +51,19 @@ def play(
         window = None if request.headless else stack.enter_context(closing(_open_window(prepared)))
         # Before the source: a handshake can take seconds, which a live stream would keep as backlog.
         devices = stack.enter_context(closing(Devices(prepared, window))) if prepared.equipment.plugs else None
-        source = stack.enter_context(closing(_open_source(prepared, devices)))
+
+        def felt() -> Felt:
+            return (devices.felt() if devices else Felt())._replace(asked_to_relax=engine.clenched)
+
+        source = stack.enter_context(closing(_open_source(prepared, felt)))
         if prepared.model:
             check_rate(prepared.model, prepared.model_name, source.layout)
-        setup = Setup(prepared.affected, source.layout, prepared.model, prepared.carried, prepared.seal is not None)
+        blinded, roles = prepared.seal is not None, prepared.equipment.roles
+        setup = Setup(prepared.affected, source.layout, prepared.model, prepared.carried, blinded, attached=roles)
         engine = Engine(level, prepared.plan, setup, prepared.seam)
         header = _header(prepared, setup, devices)
         followers = [Followers(prepared.rig, header, level.rule.part.gives)] if prepared.rig.outlets else []
-        recorder = Recorder(prepared.out, header, Columns(level.decoder.part.gives, level.rule.part.gives), engine.grid)
+        recorder = Recorder(prepared.out, header, Columns(level.evidence, level.rule.part.gives), engine.grid)
 
         watch = StreamWatch(_burst_allowance(prepared, source)) if isinstance(source, Live) else None
         attachments: list[Attachment] = [it for it in (devices, *followers, watch) if it]
@@ -128,16 +133,15 @@ def _open_window(prepared: Prepared) -> Window:
     return Window(staging, Placing(prepared.rig.monitor, prepared.rig.photodiode))
 
 
-def _open_source(prepared: Prepared, devices: Devices | None) -> Source:
+def _open_source(prepared: Prepared, felt: Callable[[], Felt]) -> Source:
     request = prepared.request
     if prepared.recording:
         return play_back(prepared.recording, real_time=not request.fast)
     if is_live(request.eeg):
         return Live(request.eeg, prepared.rig)
     rate = prepared.model.rate if prepared.model else None
-    seed, pulse_rate = abs(prepared.seed), devices.pulse_rate if devices else lambda: 0.0
     return simulate(
-        request.eeg, prepared.affected, real_time=not request.fast, seed=seed, rate=rate, pulse_rate=pulse_rate
+        request.eeg, prepared.affected, real_time=not request.fast, seed=abs(prepared.seed), rate=rate, felt=felt
     )
 
 

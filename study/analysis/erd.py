@@ -13,11 +13,13 @@ import numpy as np
 
 from regrasp.decoding.labels import mirrored
 from regrasp.decoding.layout import Floats
+from regrasp.decoding.muscle import MuscleCheck
 from regrasp.decoding.screening import signed_r_squared
 from regrasp.game.level import Level
 from regrasp.game.plan import Phase
 from regrasp.game.ticks import Grid
 from regrasp.study.analysis.cleaning import BAND, Clean, clean
+from regrasp.study.analysis.muscle import session_muscle
 from regrasp.study.analysis.timeline import Attempt, Span, attempts, stretches
 from regrasp.study.record import Record
 
@@ -68,6 +70,7 @@ class Rhythms:
     epochs: Sequence[Epoch]
     rests: Mapping[str, Power]
     signals: Sequence[Clean]
+    muscle: MuscleCheck
 
     def chosen(self, hand: Hand, stage: Stage | None = None) -> list[Epoch]:
         """Those with clean EEG in both windows."""
@@ -154,7 +157,9 @@ def analyse_rhythms(session: Sequence[Record], *, ica: bool = False) -> Rhythms 
             if it.phase.block in RESTS and it.phase.trial and (resting := power((it.start, it.stop))):
                 rests[it.phase.block] = resting
     areas = _areas(labels, lesion_on_left=session[-1].header.setup.affected == "right")
-    return Rhythms(labels, hertz, {it: bands[it] for it in bins}, areas, epochs, rests, [it for _, it in sittings])
+    muscle = session_muscle([record for record, _ in sittings], labels)
+    signals = [signal for _, signal in sittings]
+    return Rhythms(labels, hertz, {it: bands[it] for it in bins}, areas, epochs, rests, signals, muscle)
 
 
 def _areas(labels: Sequence[str], *, lesion_on_left: bool) -> dict[Hemisphere, tuple[str, ...]]:

@@ -10,13 +10,15 @@ from datetime import datetime
 
 import numpy as np
 
+from regrasp.game.contingency import Contingency
+from regrasp.game.view import Held
 from regrasp.study.analysis.cohort import Cohort, Person
 from regrasp.study.analysis.erd import RESTS, Epoch, Rhythms, analyse_rhythms
 from regrasp.study.analysis.time_frequency import time_frequency
 from regrasp.study.answers import FilledForm, read_forms
 from regrasp.study.course import Session, is_complete
 from regrasp.study.header import Header
-from regrasp.study.summary import summarise
+from regrasp.study.summary import Summary, summarise
 
 PRIMARY = "erd"
 PARTS = 4  # of a session's feedback, for change within it
@@ -49,7 +51,18 @@ MEASURES: Mapping[str, Measure] = {
     "rest_after": Measure("Rest after", "dB", "The same, in the rest that ends the session."),
     "calibration_accuracy": Measure("Calibration accuracy", "%", "Balanced, on held-out trials, of the model in use."),
     "clean": Measure("Clean EEG", "%", "The share of the analysed feedback time that was free of artefacts."),
-    "held": Measure("Held", "s", "How long the game stood still, for a pause or a fault."),
+    "held": Measure("Held", "s", "How long the game stood still, for a pause, a fault or a clench."),
+    "clenched": Measure("Clenched", "s", "How much of that was for a clench, in a level that holds for one."),
+    "muscle": Measure("Muscle followed the cues", "%", "100 if scalp muscle tensed with the attempts, else 0."),
+    "driven_trying": Measure("Driven when trying", "%", "Of the time asked to move, by their own EEG.", blind=False),
+    "driven_resting": Measure("Driven at rest", "%", "The same, had they rested.", blind=False),
+    "contingency": Measure("Contingency", "points", "Driven when trying, less driven at rest.", blind=False),
+    "coincidence": Measure(
+        "Shown drive with their own",
+        "points",
+        "Shown drive while their own was on, less while it was off.",
+        blind=False,
+    ),
     "own_hits": Measure("Own hits", "%", "Of the trials that the patient's own EEG decided.", blind=False),
     "chance_hits": Measure("Hits by chance", "%", "What no control would have earned in those.", blind=False),
     "fixed_hits": Measure("Hits at the first difficulty", "%", "Had the difficulty never moved.", blind=False),
@@ -115,6 +128,7 @@ def measure(cohort: Cohort, session: Session, rhythms: Rhythms | None) -> Measur
     header, model = session[0].header, session[-1].model
     values: dict[str, float | None] = {
         "held": sum(record.held_seconds for record in session),
+        "clenched": _clenched_seconds(session),
         "calibration_accuracy": 100 * model.fit.accuracy if model else None,
     }
     within: list[float | None] = [None] * PARTS
@@ -124,7 +138,8 @@ def measure(cohort: Cohort, session: Session, rhythms: Rhythms | None) -> Measur
         parts = [[trials[at] for at in part] for part in np.array_split(np.arange(len(trials)), PARTS)]
         within = [rhythms.erd(part, "ipsilesional") for part in parts]
     if not cohort.blind:
-        values |= _success(session) | _shown(session)
+        summary = summarise(session)
+        values |= _success(summary) | _contingency(summary.contingency) | _shown(session)
     forms: list[FilledForm] = []
     for record in session:
         with cohort.skipping(record.path):
@@ -154,11 +169,29 @@ def _rhythms(rhythms: Rhythms) -> dict[str, float | None]:
         "erd_latency": in_time.latency if in_time else None,
         **{name.replace(" ", "_"): rhythms.resting_decibels(name) for name in RESTS},
         "clean": None if share is None else 100 * share,
+        "muscle": 100 * rhythms.muscle.found if rhythms.muscle.limit in (None, "rim") else None,
     }
 
 
-def _success(session: Session) -> dict[str, float | None]:
-    summary = summarise(session)
+def _clenched_seconds(session: Session) -> float | None:
+    if session[-1].level.file.clench != "hold":
+        return None
+    return sum(float((it.played.column("held") == Held.CLENCH).sum()) * it.header.tick_seconds for it in session)
+
+
+def _contingency(found: Contingency | None) -> dict[str, float | None]:
+    if found is None:
+        return {}
+    shares = {
+        "driven_trying": found.trying,
+        "driven_resting": found.resting,
+        "contingency": None if found.resting is None else found.trying - found.resting,
+        "coincidence": found.coincidence,
+    }
+    return {name: None if share is None else 100 * share for name, share in shares.items()}
+
+
+def _success(summary: Summary) -> dict[str, float | None]:
     own, fixed = summary.success, summary.at_fixed_level
     if not own.trials:
         return {}

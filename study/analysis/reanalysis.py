@@ -15,6 +15,7 @@ import joblib
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from regrasp.decoding.assessment import area_under_curve
 from regrasp.decoding.decoder import Moment
 from regrasp.decoding.errors import InputError
 from regrasp.decoding.layout import Floats
@@ -105,7 +106,7 @@ def reanalyse(recipe: Recipe, job: Job) -> dict[str, object]:
 
 
 def run_engine(engine: Engine, inputs: Iterable[np.typing.NDArray[np.float32] | Command]) -> Played:
-    columns = Columns(engine.level.decoder.part.gives, engine.level.rule.part.gives)
+    columns = Columns(engine.level.evidence, engine.level.rule.part.gives)
     rows, events = [np.zeros((0, len(columns.labels)))], []
     for given in inputs:
         items = engine.feed(given)
@@ -131,7 +132,7 @@ def _scores(record: Record, level: Level, *, blind: bool) -> dict[str, object]:
     carried = {name: state for name, state in was.setup.carried.items() if keeps.get(name)}
     setup = replace(was.setup, model=model, carried=carried)
     plan = _as_played(record, level, unseen_from)
-    played = run_engine(Engine(level, plan, setup), inputs(record, ("hold", "release", "adjust")))
+    played = run_engine(Engine(level, plan, setup), inputs(record, ("hold", "release", "adjust", "stimulator")))
     if not played.column("evidence.valid").any():
         raise InputError("The decoder gave no value: it found no usable signal or baseline. Try another level.")
     row: dict[str, object] = {
@@ -217,9 +218,3 @@ def _auc(record: Record, played: Played, grid: Grid, unseen_from: int) -> float 
     moving = [it for it in trials if asks_to_move(Moment(it.phase.cue))]
     still = [it.task for it in trials if it not in moving] or [it.rest for it in moving if it.rest]
     return area_under_curve(means(it.task for it in moving), means(still))
-
-
-def area_under_curve(positive: Floats, negative: Floats) -> float | None:
-    if not (len(positive) and len(negative)):
-        return None
-    return float((np.sign(positive[:, None] - negative).mean() + 1) / 2)

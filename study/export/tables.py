@@ -19,7 +19,15 @@ from regrasp.study.record import Record
 PLACE_COLUMNS = ("block", "run", "trial", "phase", "cue")
 TRIAL_COLUMNS = ("start", "end", "shown_outcome", "own_outcome", "shown_difficulty", "own_difficulty")
 _TOLD = {"hold": "cause", "release": "reason", "signal lost": "cause", "signal back": "", "baseline refused": "cause"}
-_TOLD |= {"mark": "text", "note": "text", "notice": "text", "model": "", "adjust": "", "end": "cause"}
+_TOLD |= {
+    "mark": "text",
+    "note": "text",
+    "notice": "text",
+    "model": "",
+    "adjust": "",
+    "end": "cause",
+    "clench": "cause",
+}
 _OUTCOMES = {int(outcome): outcome.name.lower() for outcome in Outcome}
 
 

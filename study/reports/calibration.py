@@ -5,15 +5,19 @@ from pathlib import Path
 
 from regrasp.decoding.assessment import ADVICE
 from regrasp.decoding.labels import position
-from regrasp.decoding.model import Model
+from regrasp.decoding.model import Expected, Model
 from regrasp.study.files import write_new
 from regrasp.study.reports.page import Html, element, page, paragraphs, picture, table
-from regrasp.study.reports.wording import percent
+from regrasp.study.reports.wording import muscle_lines, percent
 
 _ABOUT_PATTERNS = {
     "spatial patterns": ' To choose others, calibrate again with --set "decoder.pair=[1, 6]", say.',
-    "tangent space": " These are the two that weigh most in each band, band by band.",
+    **dict.fromkeys(("tangent space", "filter bank"), " These are the two that weigh most in each band, band by band."),
 }
+_RELAX = (
+    "No calibration counts as usable while that goes on. Ask the patient to let the jaw hang loose and to try more "
+    "gently, support their head and arm, and calibrate again."
+)
 
 
 def verdict_lines(model: Model) -> list[str]:
@@ -21,9 +25,23 @@ def verdict_lines(model: Model) -> list[str]:
     return [
         f"Calibration is {fit.verdict}: {percent(fit.accuracy)} of held-out trials were right, "
         f"and guessing reaches {percent(fit.chance)}.",
+        *([_expected_line(model.expected)] if model.expected else []),
         *fit.notes,
-        ADVICE[fit.verdict],
+        *muscle_lines(fit.muscle, model.affected),
+        _RELAX if fit.muscle and fit.muscle.found else ADVICE[fit.verdict],
     ]
+
+
+def _expected_line(expected: Expected) -> str:
+    def seconds(share: float) -> str:
+        if share < 0.03:
+            return "hardly any seconds"
+        return f"about {round(10 * share)} of 10 seconds" if share > 0.28 else f"about 1 of {round(1 / share)} seconds"
+
+    return (
+        f"At this threshold the hand will move in {seconds(expected.trying)} of trying, "
+        f"and in {seconds(expected.resting)} of rest."
+    )
 
 
 def calibration_section(model: Model) -> list[Html]:

@@ -31,6 +31,7 @@ _SECONDARY = (
     "accuracy",
     "difficulty",
 )
+_CONTINGENCY = ("driven_trying", "driven_resting", "contingency", "coincidence")
 _REWARD = ("trials", "shown_hits", "minutes", "dose", "censored")
 _CURVES = "Faint lines are participants. The bold line is their mean, with its 95 % interval."
 
@@ -210,6 +211,20 @@ def blinding(found: Sequence[Guesses]) -> list[Html]:
         table(("Guess by", "Arm", "Right", "Wrong", "Do not know", "Bang's index (95 % interval)"), rows),
         *paragraphs([about]),
     ]
+
+
+def contingency(groups: Groups) -> list[Html]:
+    names = _measured(groups, _CONTINGENCY)
+    if not names:
+        return []
+    about = (
+        "The first three are from each participant's own EEG, and tell how well an attempt could be detected. The last "
+        "tells what they got: how much likelier the limb was to move while their EEG gave a drive than while it did "
+        "not. Real feedback gives 100. A sham is above 0 only because both follow the same cues."
+    )
+    curves = [name for name in names if name in _CONTINGENCY[2:]]
+    plotted = [picture(_curves(groups, curves), _CURVES)] if curves else []
+    return [*paragraphs([about]), *plotted, *(_mean_differences(groups, names) or described(groups, names))]
 
 
 def reward_and_dose(groups: Groups) -> list[Html]:

@@ -25,6 +25,7 @@ _CURBS = {
     Curb.DOSE: "the session's dose had been reached",
     Curb.ARTEFACT: "stimulation showed in the EEG",
     Curb.WEAK: "the drive was too weak",
+    Curb.RECHECK: "it paused, to see whether the attempt went on without it",
 }
 
 

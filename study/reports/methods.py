@@ -8,8 +8,14 @@ from regrasp.game.level import Chosen, Level
 from regrasp.game.level_file import PhaseFile
 from regrasp.study.analysis.erd import trained_band
 from regrasp.study.header import Header
-from regrasp.study.reports.wording import clock, counted
+from regrasp.study.reports.wording import clock, counted, percent
 from regrasp.study.trial.study import Study
+
+_CLENCH = (
+    " Feedback was also held, and the participant asked to relax, while power above 34 Hz in those channels showed a "
+    "clench."
+)
+_RECHECK = " Devices paused now and then during a drive, so that the movement itself could not sustain it."
 
 
 def design_text(study: Study) -> str:
@@ -72,17 +78,25 @@ def processing_text(level: Level) -> str:
         f"Processing was causal: the last {float(settings.window) * 1000:g} ms of EEG were decoded every "
         f"{float(settings.every) * 1000:g} ms. The game was held, and nothing earned, while a channel in use was flat, "
         "railed, duplicated, missing or out of range."
-    )
+    ) + (_CLENCH if level.file.clench == "hold" else "")
 
 
 def reward_text(level: Level) -> str:
-    return f"The rule was {_part(level.rule)}. The difficulty was {_part(level.difficulty)}."
+    detection = level.file.detection
+    detected = (
+        "An attempt was detected, without regard to the cue, when the decoder's output passed a threshold that at most "
+        f"{percent(detection.false_activation)} of the participant's last {clock(float(detection.rest_over))} of rest "
+        "had passed. "
+    )
+    rewarded = f"The rule was {_part(level.rule)}. The difficulty was {_part(level.difficulty)}."
+    return detected + rewarded if level.detects else rewarded
 
 
 def feedback_text(level: Level) -> str:
     devices = list(dict.fromkeys(role for block in level.blocks.values() for role in block.devices))
     also = f", and could drive {_listed([f'a {role}' for role in devices])}" if devices else ""
-    return f'Feedback was shown in the scene "{level.scene.name}", with spoken cues and sounds{also}.'
+    recheck = _RECHECK if devices and level.file.devices.recheck else ""
+    return f'Feedback was shown in the scene "{level.scene.name}", with spoken cues and sounds{also}.{recheck}'
 
 
 def session_text(level: Level) -> str:
@@ -101,6 +115,11 @@ def session_text(level: Level) -> str:
     trials = [f'The trial "{kind}" ran: {", ".join(map(_phase, level.file.trials[kind]))}.' for kind in kinds]
     calibrates = any(block.use_as for block in level.blocks.values())
     once = ["Later sessions kept the first one's calibration."] if calibrates and level.file.calibrate == "once" else []
+    if once and level.checks_model:
+        once.append(
+            f"Each checked it on {counted(level.file.check_trials, 'cued trial')}, pooled those with the earlier ones, "
+            "and calibrated afresh if it separated them less than half as well as before."
+        )
     rest = level.file.rest_baseline
     rests = [f"{clock(float(it))} {when}" for when, it in (("before", rest.before), ("after", rest.after)) if it]
     rested = [f"Rest was recorded for {_listed(rests)}."] if rests else []

@@ -15,8 +15,28 @@ from regrasp.study.reports.wording import BLIND, SIMULATED, counted, interval, n
 NO_REST = "No rest was recorded. To record it, give the level rest_baseline: {before: 1 min, after: 1 min}."
 FELT = 1  # on an embodiment scale, as in Spychala et al.
 _ONE_STEP = 3  # a rate at which 95 % of the change comes by the second session
-_CURVES = ("own_hits", "fixed_hits", "accuracy", "difficulty", "erd", "erd_contralesional", "erd_transfer", "erd_beta")
-_LISTED = ("own_hits", "chance_hits", "erd", "lateralisation", "erd_latency", "clean", "dose")
+_CURVES = (
+    "contingency",
+    "own_hits",
+    "fixed_hits",
+    "accuracy",
+    "difficulty",
+    "erd",
+    "erd_contralesional",
+    "erd_transfer",
+    "erd_beta",
+)
+_LISTED = (
+    "driven_trying",
+    "driven_resting",
+    "own_hits",
+    "chance_hits",
+    "erd",
+    "lateralisation",
+    "erd_latency",
+    "clean",
+    "dose",
+)
 
 
 def participant_report(cohort: Cohort, followed: Followed, clinical: Clinical | None) -> str:

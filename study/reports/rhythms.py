@@ -9,10 +9,11 @@ from regrasp.study.analysis.statistics import Estimate, mean_interval
 from regrasp.study.analysis.time_frequency import time_frequency
 from regrasp.study.reports import eeg_figures, figures
 from regrasp.study.reports.page import Html, paragraphs, picture, section, table
-from regrasp.study.reports.wording import counted, interval, number, percent
+from regrasp.study.reports.wording import counted, interval, muscle_lines, number, percent
 
 _HANDS: tuple[Hand, ...] = ("affected", "unaffected", "rest")
 _FEWEST_FOR_A_MAP = 8  # electrodes
+_NO_MUSCLE = "No scalp muscle followed the cues."
 
 
 def rhythm_sections(rhythms: Rhythms | None, affected: Side) -> list[Html]:
@@ -24,8 +25,15 @@ def rhythm_sections(rhythms: Rhythms | None, affected: Side) -> list[Html]:
         *section("Time and frequency", _in_time(rhythms)),
         *r_squared_section(rhythms),
         *section("Rest before and after", _rest(rhythms)),
-        *section("Artefacts", _artefacts(rhythms)),
+        *section("Artefacts", _artefacts(rhythms, affected)),
     ]
+
+
+def muscle_warnings(rhythms: Rhythms | None, affected: Side) -> list[str]:
+    if not (rhythms and rhythms.muscle.found):
+        return []
+    (found,) = muscle_lines(rhythms.muscle, affected, of_model=False)
+    return [f"{found} Unless the game was held for it, hits and ERD may owe something to that muscle."]
 
 
 def erd_facts(rhythms: Rhythms) -> list[dict[str, object]]:
@@ -151,7 +159,7 @@ def _rest(rhythms: Rhythms) -> list[Html]:
     return [picture(eeg_figures.rest_spectra(rhythms.hertz, spectra), caption)]
 
 
-def _artefacts(rhythms: Rhythms) -> list[Html]:
+def _artefacts(rhythms: Rhythms, affected: Side) -> list[Html]:
     signals, epochs = rhythms.signals, rhythms.epochs
     dropped = dict.fromkeys(label for signal in signals for label in signal.dropped)
     reference = "each against its nearest neighbours (a Laplacian)" if signals[-1].averaged else "as they were recorded"
@@ -165,6 +173,7 @@ def _artefacts(rhythms: Rhythms) -> list[Html]:
             f"and {sum(bool(it.task and not it.rest) for it in epochs)} "
             "more had no clean second of rest before them."
         )
+        lines += muscle_warnings(rhythms, affected) or muscle_lines(rhythms.muscle, affected) or [_NO_MUSCLE]
     return paragraphs(
         [*lines, *dict.fromkeys(it.ica or "ICA was not used: --ica removes blinks with it." for it in signals)]
     )

@@ -12,36 +12,46 @@ from regrasp.study.answers import read_forms
 from regrasp.study.record import Record
 from regrasp.study.reports import figures
 from regrasp.study.reports.calibration import calibration_section, verdict_lines
+from regrasp.study.reports.contingency import contingency_section
 from regrasp.study.reports.devices import devices_section
 from regrasp.study.reports.page import Html, element, page, paragraphs, picture, section, table
 from regrasp.study.reports.wording import BLIND, SIMULATED, chance_range, clock, counted, percent
-from regrasp.study.summary import Summary, summary_lines
+from regrasp.study.summary import Summary, success_lines
 
 _SOURCES = {"lsl": "live EEG", "brainflow": "live EEG", "recording": "a recording", "sim": "a simulated patient"}
 
 
-def brief_report(session: Sequence[Record], past: Hindsight, summary: Summary) -> str:
-    """One page: hits against chance, and an r-squared map."""
+def brief_report(session: Sequence[Record], past: Hindsight, summary: Summary, others: Sequence[Html]) -> str:
+    """At a glance: contingency, what `others` set beside it, hits against chance, and an r-squared map."""
     lines = paragraphs([" ".join(_overview(session))])
+    follows = contingency_section(past, summary.contingency)
     hits = section("Hits against chance", _success(past, summary, tabled=False))
     full = element("p", element("small", "For the full report, run regrasp report on the record."))
-    return page(session[-1].header.level_name, *lines, *hits, *_brief_map(session), full)
+    return page(session[-1].header.level_name, *lines, *follows, *hits, *others, *_brief_map(session), full)
 
 
 def _brief_map(session: Sequence[Record]) -> list[Html]:
     """The calibration's, which is there already; without one, that of the session's own trials."""
     if (model := session[-1].model) and "r_squared" in model.fit.arrays:
-        return section("Calibration", [*paragraphs(verdict_lines(model)[:1]), calibration_section(model)[-1]])
+        return section(
+            "Calibration",
+            [*paragraphs(verdict_lines(model)[: 2 if model.expected else 1]), calibration_section(model)[-1]],
+        )
     from regrasp.study.analysis.erd import analyse_rhythms
     from regrasp.study.reports.rhythms import r_squared_section
 
     return r_squared_section(rhythms) if (rhythms := analyse_rhythms(session)) else []
 
 
-def session_report(session: Sequence[Record], past: Hindsight, summary: Summary, eeg: Sequence[Html]) -> str:
+def session_report(
+    session: Sequence[Record], past: Hindsight, summary: Summary, eeg: Sequence[Html], warnings: Sequence[str]
+) -> str:
+    """`warnings` are those that put the figures in doubt."""
+    header = session[-1].header
     return page(
-        session[-1].header.level_name,
+        header.level_name,
         *paragraphs(_overview(session)),
+        *contingency_section(past, summary.contingency, warnings, sham=header.donor is not None),
         *section("Hits against chance", _success(past, summary)),
         *_difficulty(session[-1], past),
         *eeg,
@@ -117,7 +127,7 @@ def _success(past: Hindsight, summary: Summary, *, tabled: bool = True) -> list[
     ]
     caption = "The dot is the patient. The bar is where 99 % of sessions without any control would fall."
     return [
-        *paragraphs(summary_lines(summary)),
+        *paragraphs(success_lines(summary)),
         picture(figures.hits_against_chance(rows), caption),
         *([table(("Block", "Trials", "Hits", "Rate", "Hits by chance", "Chance from"), cells)] if tabled else []),
     ]
@@ -146,7 +156,7 @@ def _difficulty(record: Record, past: Hindsight) -> list[Html]:
 
 def _holds(session: Sequence[Record], *, blind: bool = False) -> list[Html]:
     events = [event for record in session for event in record.played.events]
-    causes = Counter(event.detail["cause"] for event in events if event.kind in ("hold", "signal lost"))
+    causes = Counter(event.detail["cause"] for event in events if event.kind in ("hold", "signal lost", "clench"))
     causes += Counter(f"baseline refused: {it.detail['cause']}" for it in events if it.kind == "baseline refused")
     told = ("notice",) if blind else ("note", "notice")  # a note may tell of a dose
     notes = dict.fromkeys(event.detail["text"] for event in events if event.kind in told)

@@ -73,11 +73,13 @@ def study_report(found: Findings) -> str:
         body += section("Mixed models", comparisons.mixed_models(groups))
         body += section("Bootstrap tests and effect sizes", comparisons.bootstrap_tests(groups))
     body += section("Within a session, and at rest", comparisons.within_sessions(groups))
-    body += section("Signal quality", comparisons.described(groups, ("clean", "held", "calibration_accuracy")))
+    quality = "clean", "held", "clenched", "muscle", "calibration_accuracy"
+    body += section("Signal quality", comparisons.described(groups, quality))
     body += section("Questionnaires", comparisons.questionnaires(groups))
     body += section("Clinical change", comparisons.clinical_change(groups, found.clinical) if found.clinical else [])
     if not cohort.blind:
         body += section("Whether the blind held", comparisons.blinding(found.guesses))
+        body += section("Contingency", comparisons.contingency(groups))
         body += section("Reward and dose", comparisons.reward_and_dose(groups))
         body += section("How far sham feedback followed the patient's own", comparisons.sham_following(groups))
     draft = [

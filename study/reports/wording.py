@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from statistics import fmean, stdev
 from typing import TYPE_CHECKING
 
+from regrasp.decoding.muscle import MuscleCheck
+from regrasp.decoding.sides import Side, other
+from regrasp.game.contingency import Contingency
 from regrasp.game.hindsight import Success
 
 if TYPE_CHECKING:
@@ -14,6 +17,23 @@ BLIND = (
     "The study is still blind, so this leaves out all that could tell an arm or a pair: "
     "feedback, hits, difficulty, lengths and dose."
 )
+_MUSCLE_LIMITS = {
+    "rate": "Scalp muscle could not be checked for: that needs at least 90 samples a second.",
+    "filter": "Scalp muscle could not be checked for: the signal has been filtered, and has nothing above 34 Hz.",
+    "trials": "Scalp muscle could not be checked for: there are too few clean trials.",
+    "rim": "No scalp muscle was found. With no electrode near the temples, faint muscle can go unnoticed.",
+}
+
+
+def muscle_lines(check: MuscleCheck | None, affected: Side, *, of_model: bool = True) -> list[str]:
+    """Nothing if there was no check, or a full one that found nothing."""
+    if check is None or not check.found:
+        return [_MUSCLE_LIMITS[check.limit]] if check and check.limit else []
+    hand = other(affected) if check.cue == "unaffected" else affected
+    when = "rests" if check.cue == "rest" else f"tries to move the {hand} hand"
+    effect = "It was kept out of the model." if check.kept_out else "The decoder may take it for the brain."
+    found = f"Muscle of the jaw or neck tenses when the patient {when}, most of all near {check.electrode}."
+    return [f"{found} {effect}" if of_model else found]
 
 
 def percent(share: float | None) -> str:
@@ -37,6 +57,13 @@ def beside_chance(success: Success) -> str:
         return f"{hits}, with too little rest to tell what chance would give"
     verdict = "above" if success.hits > chance.high else "below" if success.hits < chance.low else "within"
     return f"{hits}, {verdict} what chance gives ({chance.hits:.1f}; 99 % interval {chance_range(success)})"
+
+
+def contingency_line(found: Contingency) -> str:
+    asked = f"Contingency: their EEG gave a drive for {percent(found.trying)} of the time that they were asked to move"
+    if found.resting is None:
+        return f"{asked}, with too little rest to tell what it gives without trying."
+    return f"{asked}, and would have for {percent(found.resting)} had they rested."
 
 
 def number(value: float | None, unit: str = "") -> str:

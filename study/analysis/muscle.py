@@ -1,0 +1,38 @@
+"""Whether scalp muscle followed the cues of a session's feedback, whatever its decoder."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from regrasp.decoding.examples import REACTION_SECONDS, Example, Take
+from regrasp.decoding.montage import SENSORIMOTOR, Montage
+from regrasp.decoding.muscle import MuscleCheck, check_muscle
+from regrasp.game.ticks import Grid
+from regrasp.study.analysis.timeline import attempts
+from regrasp.study.record import Record
+
+_MOST_ATTEMPTS = 120  # in a sitting, spread evenly over it
+
+
+def session_muscle(session: Sequence[Record], electrodes: Sequence[str]) -> MuscleCheck:
+    """`electrodes` are those that work in every sitting."""
+    rate = session[-1].header.setup.layout.rate
+    takes = [_take(record) for record in session if record.header.setup.layout.rate == rate]
+    return check_muscle(takes, [label for label in electrodes if label in SENSORIMOTOR] or electrodes)[0]
+
+
+def _take(record: Record) -> Take:
+    """Each attempt and the rest before it. Pulses would pass for muscle, so an attempt ends where they begin."""
+    setup, played = record.header.setup, record.played
+    grid, reaction = Grid(record.level.tick, setup.layout.rate), round(REACTION_SECONDS * setup.layout.rate)
+    stimulated = np.flatnonzero(record.delivered.column("permitted.current") > 0) if record.header.devices else []
+    pulses = np.array([*(grid.end(int(row) + 1) for row in stimulated), len(record.samples)])
+    found = attempts(played, grid, setup.layout.rate)
+    found = [it for it in found if it.phase.feedback] or found
+    examples = []
+    for it in found[:: max(1, -(-len(found) // _MOST_ATTEMPTS))]:
+        first_pulse = int(pulses[min(len(pulses) - 1, np.searchsorted(pulses, it.onset))])
+        examples.append(Example(it.phase.cue or "rest", it.onset, min(it.task[1], first_pulse)))
+        if it.rest:
+            examples.append(Example("rest", it.rest[0] - reaction, it.rest[1]))
+    return Take(Montage(setup.layout, setup.affected, record.level.written_for), record.samples, examples)
