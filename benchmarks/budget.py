@@ -18,5 +18,5 @@ def at_most(what: str, figure: float, budget: float, unit: str = "times") -> boo
 
 
 def _say(what: str, figure: float, budget: str, unit: str, *, missed: bool) -> bool:
-    print(f"{what}: {figure:.2f} {unit} (budget: {budget}){'  MISSED' if missed else ''}", flush=True)
+    print(f"{what}: {f'{figure:.2f} {unit}'.strip()} (budget: {budget}){'  MISSED' if missed else ''}", flush=True)
     return missed

@@ -1,88 +1,57 @@
-"""Our decoder's choices, made inside a cross-validation over subjects; and what each of them is worth.
+"""What each of our decoder's choices is worth, and a figure for which no subject chose their own. It has no budget.
 
-Each subject is scored with the combination that did best on the others. The model is the product's, but only four
-windows a second are decoded, and their signal quality is not checked.
+Each subject is scored, over all three test runs, with the variant that did best on the others.
 """
 
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import product
 from pathlib import Path
-from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 
-from benchmarks.physionet import TASKS, read, score, scored_windows, show, subjects, take_of
-from regrasp.decoding.drift import Drift
-from regrasp.decoding.filters import CausalFilter, band_pass, windows
-from regrasp.decoding.layout import Floats, Recording
-from regrasp.decoding.tangent import Recipe, Space
-from regrasp.decoding.tangent_space import covariances_of, learn, time_shares
+from benchmarks.onset import seen
+from benchmarks.physionet import TASKS, on_all_cores, read, rotations, score, subjects, take_of
+from regrasp.decoding.bank_model import Recipe
+from regrasp.decoding.filter_bank import FilterBank
 from regrasp.game.level import load_level
+from regrasp.study.models import decode, fit_model
 
-BANDS = {1: "[8-30 Hz]", 2: "[8-14 Hz, 14-30 Hz]"}
-HALF_A_CYCLE = 4.1  # seconds from a cue to the next, in these recordings
-
-
-class Choice(NamedTuple):
-    bands: int = 2
-    recipe: Recipe = Recipe()
-    adapt_over: float = 60  # seconds
-    lag: float = 0
-
-
-def without_drift(values: Floats, seconds: Floats, arrays: Mapping[str, Floats], choice: Choice) -> Floats:
-    rate = float(np.diff(seconds).mean()) / choice.adapt_over if choice.adapt_over else 0.0
-    drift, offsets = Drift([it for it in arrays["classes"].tolist() if it[1]], arrays["scale"][1], rate), []
-    for value in values.tolist():
-        offsets.append(drift.offset)
-        drift.follow(value)
-    return values - np.interp(seconds - choice.lag, seconds, offsets)
+_SHIPPED = Recipe()
+_NO_ANATOMY = replace(_SHIPPED, move=replace(_SHIPPED.move, anatomy=0.0), side=replace(_SHIPPED.side, anatomy=0.0))
+VARIANTS: dict[str, tuple[Recipe, tuple[str, ...]]] = {
+    "as shipped": (_SHIPPED, ()),
+    "two bands": (_SHIPPED, ("decoder.bands=[8-14 Hz, 14-30 Hz]",)),
+    "a long window of 1.5 s": (_SHIPPED, ("decoder.window=1.5 s",)),
+    "no short window": (_SHIPPED, ("decoder.short_window=2 s",)),
+    "no prior for the hand areas": (_NO_ANATOMY, ()),
+    "nearly linear, in place of the inverse": (replace(_SHIPPED, softness=10.0), ()),
+    "drift removal over 1 min": (_SHIPPED, ("decoder.adapt_over=1 min",)),
+    "no drift removal": (_SHIPPED, ("decoder.adapt_over=0 s",)),
+}
 
 
-def scores_of(name: str, runs: Sequence[Recording]) -> Iterator[tuple[Choice, float]]:
-    task, test = TASKS[name], runs[2]
-    takes, layout = [take_of(run, task) for run in runs[:2]], test.layout
-    scored = scored_windows(test, TASKS["grasp"])[0]
-    for count, bands in BANDS.items():
-        settings = load_level(name, [f"decoder.bands={bands}"]).decoder.settings
-        length = settings.window_samples(layout.rate)
-        between = np.arange(length, scored.max(), round(layout.rate / 4))
-        ends = np.union1d(scored, between[np.abs(between[:, np.newaxis] - scored).min(axis=1) > layout.rate / 8])
-        signals = (CausalFilter(band_pass(band, layout))(test.samples.astype(float)) for band in settings.bands)
-        cut = np.stack([windows(signal, length, ends.tolist()) for signal in signals], axis=1)
-        trials, kinds = covariances_of(settings, takes, layout.labels, Counter())
-        points = None
-        for recipe in product((0.5, 0.9), (0.0, 1.0), (0.0, 0.5) if name == "steer" else (0.5,)):
-            arrays, _ = learn(trials, kinds, settings.other, layout.labels, True, time_shares(takes), Recipe(*recipe))
-            points = Space(arrays["centre"])(cut @ cut.mT / length) if points is None else points
-            values, seconds = np.tensordot(points, arrays["weights"], 3) + arrays["scale"][0], ends / layout.rate
-            for adapt_over, lag in (0, 0), (60, 0), (120, 0), (60, HALF_A_CYCLE):
-                choice = Choice(count, Recipe(*recipe), adapt_over, lag)
-                intent = without_drift(values, seconds, arrays, choice) > 0
-                yield choice, score(np.column_stack([seconds, np.ones(len(ends)), intent]), test, task)
+def of_subject(name: str, paths: Sequence[Path]) -> list[list[float]]:
+    """For each variant: accuracy, and the attempts seen at 1 s and from 1.5 s on."""
+    runs, task, found = [read(path) for path in paths], TASKS[name], []
+    for recipe, changes in VARIANTS.values():
+        with mock.patch.object(FilterBank, "recipe", recipe):
+            model = fit_model(load_level(name, changes), [take_of(run, task) for run in runs[:2]])
+            rows = np.array(decode(model, runs[2])[1])
+        found.append([score(rows, runs[2], task), *seen(rows[:, 0], rows[:, 3], runs[2])[:2]])
+    return found
 
 
 def main(data: Path) -> bool:
-    recordings, shipped = [[read(path) for path in paths] for paths in subjects(data)], Choice()
+    files = subjects(data)
     for name in TASKS:
-        by_subject = [dict(scores_of(name, runs)) for runs in recordings]
-        candidates = [choice for choice in by_subject[0] if not choice.lag]
-        table = np.array([[scores[choice] for choice in candidates] for scores in by_subject])
-        picks = (table.sum(axis=0) - table).argmax(axis=1)
-        print(f"{name}, {len(candidates)} combinations")
-        show("chosen on the other subjects", table[np.arange(len(table)), picks].tolist())
-        for label, choice in {
-            "as shipped": shipped,
-            "one band": shipped._replace(bands=1),
-            "weaker shrinkage": shipped._replace(recipe=replace(shipped.recipe, shrinkage=0.5)),
-            "no anatomy": shipped._replace(recipe=replace(shipped.recipe, anatomy=0.0)),
-            "no laterality": shipped._replace(recipe=replace(shipped.recipe, laterality=0.0)),
-            "no drift removal": shipped._replace(adapt_over=0),
-            # This would turn round whatever drift removal gained from the alternation of rest and task.
-            "drift removal half a cycle late": shipped._replace(lag=HALF_A_CYCLE),
-        }.items():
-            if choice in by_subject[0]:
-                show(label, [scores[choice] for scores in by_subject])
+        found = np.array(on_all_cores(of_subject, [(name, paths) for paths in rotations(files)]))
+        table = found.reshape(3, len(files), len(VARIANTS), -1).mean(axis=0)
+        picks = (table[..., 0].sum(axis=0) - table[..., 0]).argmax(axis=1)
+        rows = {"chosen on the other subjects": table[np.arange(len(files)), picks]}
+        print(f"{name:42}accuracy{'  at 1 s  from 1.5 s' if name == 'grasp' else ''}")
+        for label, scores in (rows | dict(zip(VARIANTS, table.swapaxes(0, 1), strict=True))).items():
+            print(
+                f"  {label:40}{'    '.join(f'{it:5.1f}' for it in scores.mean(axis=0)[: 3 if name == 'grasp' else 1])}"
+            )
     return False

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.budget import at_least, at_most
-from benchmarks.physionet import TASKS, on_all_cores, subjects, take_of
+from benchmarks.physionet import TASKS, on_all_cores, rotations, subjects, take_of
 from regrasp.decoding.layout import Recording
 from regrasp.decoding.model import Model
 from regrasp.devices.rig import Rig
@@ -76,7 +76,7 @@ def of_subject(paths: Sequence[Path], name: str, *changes: str) -> list[float]:
 
 def main(data: Path) -> bool:
     files, missed = subjects(data), False
-    others = [[*paths[shift:], *paths[:shift]] for shift in (1, 2) for paths in files]
+    others = rotations(files)[len(files) :]
     print(f"{'':28} trying at rest clench   trying and at rest, by subject")
     for label, name, sets in (*((name, name, files) for name in LEVELS), ("grasp, on runs 4 and 8", "grasp", others)):
         each = np.array(on_all_cores(of_subject, [(paths, name) for paths in sets]))

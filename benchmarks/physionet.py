@@ -1,7 +1,7 @@
 """The accuracy measure, on the EEG Motor Movement/Imagery Dataset (Schalk et al. 2004; PhysioNet, ODC-By 1.0).
 
-Train on runs 4 and 8, and test on run 12. Score the 1.5 s windows that end 2 to 4 s after each cue, every 0.25 s. A
-window that is not valid is wrong. Take balanced accuracy, then the mean over subjects.
+Train on two of runs 4, 8 and 12, and test on the third. Score the windows that end 2 to 4 s after each cue, every
+0.25 s. One that is not valid is wrong. Take balanced accuracy, then the mean over subjects.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -22,6 +22,8 @@ from regrasp.decoding.sides import Side
 from regrasp.devices.rig import Rig
 from regrasp.devices.sources import open_recording
 from regrasp.game.cues import cued_examples, parse_event_map
+
+EIGHT = ("FC3", "FC4", "C3", "Cz", "C4", "CP3", "CPz", "CP4")
 
 ResultT = TypeVar("ResultT")
 
@@ -47,6 +49,11 @@ def subjects(folder: Path) -> list[list[Path]]:
     if len(found) < 2:
         raise UnavailableError(f"{folder} does not hold runs 4, 8 and 12 of two or more subjects of eegmmidb (--data)")
     return found
+
+
+def rotations(files: Sequence[Sequence[Path]]) -> list[list[Path]]:
+    """Every subject with run 12 last, to be tested on; then with run 4 last, and then with run 8."""
+    return [[*paths[shift:], *paths[:shift]] for shift in range(3) for paths in files]
 
 
 def read(path: Path, channels: Sequence[str] = SENSORIMOTOR) -> Recording:
@@ -79,21 +86,26 @@ def score(rows: Floats, recording: Recording, task: Task) -> float:
     return float(50 * (right[positive].mean() + right[~positive].mean()))
 
 
-def score_peer(train: peers.Train, runs: Sequence[Recording], task: Task) -> float:
+def windows_of(run: Recording, ends: Iterable[int], seconds: float) -> Floats:
+    signal, length = peers.filtered(run.samples, run.layout.rate), round(seconds * run.layout.rate)
+    return np.stack([signal[:, end - length : end] for end in ends])
+
+
+def trained_peer(train: peers.Train, runs: Sequence[Recording], task: Task, seconds: float) -> peers.Classify:
+    ends, classes = zip(*(scored_windows(run, task) for run in runs), strict=True)
+    cut = [windows_of(run, its_ends, seconds) for run, its_ends in zip(runs, ends, strict=True)]
+    return train(np.concatenate(cut), np.concatenate(classes))
+
+
+def score_peer(
+    train: peers.Train, runs: Sequence[Recording], task: Task, seconds: float = peers.WINDOW_SECONDS
+) -> float:
     """Trained on all runs but the last."""
-    rate, cut, classes = runs[0].layout.rate, [], []
-    for run in runs:
-        signal, (ends, positive) = peers.filtered(run.samples, rate), scored_windows(run, task)
-        cut.append(np.stack([signal[:, end - round(peers.WINDOW_SECONDS * rate) : end] for end in ends]))
-        classes.append(positive)
-    intent = train(np.concatenate(cut[:-1]), np.concatenate(classes[:-1]))(cut[-1])
-    return score(np.column_stack([ends / rate, np.ones(len(ends)), intent]), runs[-1], task)
+    ends = scored_windows(runs[-1], task)[0]
+    intent = trained_peer(train, runs[:-1], task, seconds)(windows_of(runs[-1], ends, seconds))
+    return score(np.column_stack([ends / runs[-1].layout.rate, np.ones(len(ends)), intent]), runs[-1], task)
 
 
 def on_all_cores(work: Callable[..., ResultT], jobs: Iterable[tuple[Any, ...]]) -> list[ResultT]:
     with ProcessPoolExecutor() as pool:
         return list(pool.map(work, *zip(*jobs, strict=True)))
-
-
-def show(name: str, scores: Sequence[float]) -> None:
-    print(f"  {name:36} {np.mean(scores):5.1f} %   {' '.join(f'{it:3.0f}' for it in scores[:12])}", flush=True)

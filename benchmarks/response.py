@@ -22,8 +22,8 @@ RATE, BASELINE_SECONDS, REST_MINUTES = 256, 20, 10
 ATTEMPTS, ATTEMPT_SECONDS, PAUSE_SECONDS = 60, 4, 7
 CASES: tuple[tuple[str, ...], ...] = (
     ("grasp",),
-    ("grasp", "decoder.window=1 s"),
-    ("grasp", "decoder.window=500 ms"),
+    ("grasp", "decoder.short_window=2 s"),
+    ("grasp", "decoder={type: tangent space, window: 1.5 s}"),
     ("steer",),
     ("hand",),
     ("cursor",),

@@ -26,7 +26,7 @@ ON_REAL_EEG = (
     "lateralisation",
 )
 BUDGETS = (*ON_REAL_EEG[:4], "patients", "tick", "latency", "frames", "replay", "endurance", "start")
-ON_REQUEST = (*ON_REAL_EEG[4:], "response", "clip_memory", "cohort")
+ON_REQUEST = (*ON_REAL_EEG[4:], "impairments", "response", "clip_memory", "cohort")
 
 sys.path.append(str(ROOT))  # last, so that an installed regrasp is the one measured
 # Before numpy and liblsl load, and for every program started from here.

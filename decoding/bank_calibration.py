@@ -288,7 +288,7 @@ def _fit(
     accuracy, chance, verdict = overall([score])
     screened = {cue: kind == AFFECTED for cue, kind in KINDS.items() if kind in (AFFECTED, settings.other)}
     map_channels, map_arrays = r_squared_map(periodogram_screen(settings, takes[0].montage, channels), takes, screened)
-    whitener = np.linalg.inv(Space(calibration.centre, 0 * calibration.centre, recipe.softness).root)
+    whitener = tangent.Space(calibration.centre).whitener
     patterns = pattern_arrays(calibration.discriminants.weights[0, LONG], whitener)
     return Fit(
         channels=channels,

@@ -12,7 +12,7 @@ from regrasp.decoding.layout import Floats, Layout
 
 _WINDOW_SECONDS = 0.2
 _RELAXED_SECONDS = 0.5  # of calm, before a clench is over
-_CLENCH = 20.0  # times the usual power. A lower bar would hold relaxed people for a tenth of the time
+_CLENCH = 30.0  # times the usual power. Less than this hardly moves our decoder, and relaxed people reach it often
 _USUAL_SHARE = 0.25  # of the time, power is below what counts as usual. So it stays low for one who clenches often
 _FOLLOWS = 0.2  # a second, in natural logarithms: tension that never lets up is usual after about half a minute
 _FOLLOWS_AT_FIRST = 2.0  # over the seconds so far

@@ -149,7 +149,7 @@ def _tension(
     if pair[1] != "rest" and _radius(electrode) < _OUTER_SHARE * min(_RIM, max(map(_radius, labels))):
         return None
     risen = ratios >= min(_LEAST_RISE, ratios[-1])
-    patterns = np.linalg.inv(filters).T
+    patterns = np.asarray(np.linalg.inv(filters).T, np.float64)
     return Tension(*pair, electrode, separation, filters[:, risen], patterns[:, risen], ratios[risen] - 1)
 
 

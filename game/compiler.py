@@ -44,12 +44,21 @@ class _Stretch:
 
 
 def compile_plan(
-    level: Level, seed: int | str = 0, *, calibrate: bool = True, short: bool = False, check: bool = False
+    level: Level,
+    seed: int | str = 0,
+    *,
+    calibrate: bool = True,
+    short: bool = False,
+    check: bool = False,
+    play_seconds: int = SHORT_PLAY,
 ) -> Plan:
-    """`calibrate` is false when there is a model already. With `check`, that is tried before any calibration."""
+    """`calibrate` is false when there is a model already. With `check`, that is tried before any calibration.
+
+    `play_seconds` is the most that a short session takes after its calibration.
+    """
     stretches = [_Stretch(name, block) for name, block in level.blocks.items() if calibrate or not block.use_as]
     if short:
-        stretches = _rehearsal(level, stretches)
+        stretches = _rehearsal(level, stretches, play_seconds)
     rest = level.file.rest_baseline
     fit_after = [stretch for stretch in stretches if stretch.block.use_as][-1:]
     plan = [] if short else _quiet_rest(level, "rest before", rest.before)
@@ -187,14 +196,14 @@ def baseline_blocks(level: Level) -> list[str]:
     return [name for name in level.blocks if _is_baseline(level, name)]
 
 
-def _rehearsal(level: Level, stretches: Sequence[_Stretch]) -> list[_Stretch]:
+def _rehearsal(level: Level, stretches: Sequence[_Stretch], play_seconds: int) -> list[_Stretch]:
     """Some calibration, any baseline, and a few trials of the first block with feedback, each within its time."""
     calibration = list({(it.block.do, it.block.cues): it for it in reversed(stretches) if it.block.use_as}.values())[
         ::-1
     ]
     calibration_budget = (SHORT_CALIBRATION - _SHORTEST_WAIT - 1) / max(1, len(calibration))
     chosen = [_fit(level, stretch, calibration_budget, fewest=1) for stretch in calibration]
-    budget = SHORT_PLAY - _FAREWELL - 1
+    budget = play_seconds - _FAREWELL - 1
     for stretch in stretches:
         if _is_baseline(level, stretch.name):
             once = replace(stretch, block=stretch.block.model_copy(update={"trials": 1}))

@@ -55,7 +55,7 @@ def contingency(past: Hindsight) -> Contingency | None:
         trying=on / (on + off),
         resting=at_rest[0] / at_rest[1] if at_rest[1] else None,
         asked_seconds=round((on + off) * past.tick_seconds, 3),
-        rest_seconds=round(len(past.rest) * past.tick_seconds, 3),
+        rest_seconds=round(len(past.quiet_rest) * past.tick_seconds, 3),
         coincidence=float(counts[1, 1] / on - counts[0, 1] / off) if on and off else None,
     )
 
@@ -70,7 +70,9 @@ def drive_curves(past: Hindsight) -> DriveCurves | None:
     def curve(drives: list[Flags]) -> Floats:
         return np.array([np.mean([it[tick] for it in drives if len(it) > tick] or np.nan) for tick in range(ticks)])
 
-    return DriveCurves(np.arange(1, ticks + 1) * past.tick_seconds, curve(trying), curve(list(_at_rest(past))))
+    return DriveCurves(
+        np.arange(1.0, ticks + 1, dtype=np.float64) * past.tick_seconds, curve(trying), curve(list(_at_rest(past)))
+    )
 
 
 def _movements(past: Hindsight) -> list[Trial]:
@@ -87,7 +89,7 @@ def _asked(past: Hindsight) -> Iterator[tuple[Flags, Flags]]:
 
 
 def _at_rest(past: Hindsight) -> Iterator[Flags]:
-    trials, rest = _movements(past), past.rest
+    trials, rest = _movements(past), past.quiet_rest
     if not trials or len(rest) * past.tick_seconds < _LEAST_REST_SECONDS:
         return
     tries = max(1, _REST_TICKS // max(trial.ticks for trial in trials))

@@ -29,20 +29,20 @@ GIVES: Mapping[Hand, tuple[str, str]] = {
 NO_REST_YET = "Nothing can be detected until the patient has rested for some seconds, since rest sets the threshold."
 
 _WAY: Mapping[Hand, int] = {"affected": 1, "unaffected": -1}
-_CALIBRATION_SECONDS = 30  # of rest in play, which the calibration's rest is worth
+_CALIBRATION_SECONDS = 8  # of rest in play is what all of calibration's is worth, since rest shifts from run to run
 _LEAST_REST_SECONDS = 3
 _LEAST_OF_GAP = 1 / 3  # between rest and trying. A clear signal needs no false activation at all
 
 
 class DetectionSettings(Strict):
-    false_activation: Share = Field(default("14 %"), description="The most of rest that may be taken for an attempt.")
+    false_activation: Share = Field(default("15 %"), description="The most of rest that may be taken for an attempt.")
     rest_over: Seconds = Field(default("2 min"), description="How much of the latest rest the threshold follows.")
 
     @field_validator("false_activation")
     @classmethod
     def _less_than_half(cls, share: float) -> float:
         if share >= 0.5:
-            raise ValueError(f"is {100 * share:g} %, so the hand would move as often as not at rest. Write 14 %, say.")
+            raise ValueError(f"is {100 * share:g} %, so the hand would move as often as not at rest. Write 15 %, say.")
         return share
 
     @field_validator("rest_over")

@@ -106,9 +106,9 @@ class Rates:
 
 
 class Hindsight:
-    def __init__(self, level: "Level", sittings: Callable[[], Sequence[Played]]) -> None:
-        """`sittings` is called once, and only if something is asked."""
-        self._level, self._sittings = level, cache(sittings)
+    def __init__(self, level: "Level", sittings: Callable[[], Sequence[Played]], *, has_hand: bool = False) -> None:
+        """`sittings` is called once, and only if something is asked. `has_hand` is whether a robotic one was worn."""
+        self._level, self._sittings, self._has_hand = level, cache(sittings), has_hand
         self._difficulty = level.new_difficulty()
         self.first_level, self.tick_seconds = float(self._difficulty.level), float(level.tick)
 
@@ -170,17 +170,23 @@ class Hindsight:
         return np.fromiter(first, float), np.fromiter(second, float)
 
     @cached_property
-    def rest(self) -> Stretches:
+    def _rest(self) -> Stretches:
         """Whenever no movement was asked, once the last attempt has left the decoder's window."""
         settle = round((self._level.decoder.settings.window + 1) / self._level.tick)
         return Stretches(self._during(lambda phase: phase.attempt in (None, "rest"), settle))
 
-    def _during(self, wanted: Callable[[Phase], bool], settle: int) -> Iterator[Stretch]:
+    @cached_property
+    def quiet_rest(self) -> Stretches:
+        """The rest that detection learns from: the patient is not getting ready, and is not being moved."""
+        settle = round(self._level.decoder.settings.window / self._level.tick)
+        return Stretches(self._during(lambda phase: phase.is_rest, settle, moved=self._has_hand))
+
+    def _during(self, wanted: Callable[[Phase], bool], settle: int, *, moved: bool = False) -> Iterator[Stretch]:
         for played in self._sittings():
             usable, settled = _usable(played), 0
             for index, phase in enumerate(played.plan):
                 start, stop = played.span(index)
-                if phase.attempt not in (None, "rest"):
+                if phase.attempt not in (None, "rest") or (moved and phase.move):
                     settled = stop + settle if stop > start else settled
                 elif phase.trial and not phase.calibration and wanted(phase):
                     start = max(start, settled)
@@ -211,7 +217,7 @@ class Hindsight:
             batches = (random.permuted(np.tile(moves, (_BATCH, 1)), axis=1) for _ in range(_SHUFFLES // _BATCH))
             hits = [np.where(shuffled, earned[:, 1], earned[:, 0]).sum(axis=1) for shuffled in batches]
             return "shuffled cues", np.concatenate(hits).astype(float)
-        rest, ticks = self.rest, max(trial.ticks for trial in trials)
+        rest, ticks = self._rest, max(trial.ticks for trial in trials)
         if len(rest) < ticks:
             return None
         tries = len(trials) * -(-max(_FEWEST_STRETCHES, _REST_TICKS // ticks) // len(trials))

@@ -11,11 +11,11 @@ decoder:
   window: 2 s
   short_window: 500 ms
   every: 50 ms
-  adapt_over: 1 min
-detection: {false_activation: 14 %} # of the patient's own rest, at most
+  adapt_over: 30 s
+detection: {false_activation: 15 %} # of the patient's own rest, at most
 clench: hold
-rule: {type: detected reach, takes: 2.5 s}
-difficulty: {type: staircase, target: 70 %, step: 0.5, lowest: -1, highest: 1.5}    # seconds more to win
+rule: {type: detected reach, takes: 3 s}
+difficulty: {type: staircase, target: 70 %, step: 0.4, lowest: -1, highest: 1}    # seconds more to win
 scene: {type: grasp}
 devices:
   hand: {does: mirror}              # a stimulator goes on the finger flexors, to close with it

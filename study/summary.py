@@ -23,7 +23,8 @@ class Summary:
 
 
 def hindsight_of(session: Sequence[Record]) -> Hindsight:
-    return Hindsight(session[-1].level, lambda: [record.played for record in session])
+    has_hand = any("hand" in record.header.devices for record in session)
+    return Hindsight(session[-1].level, lambda: [record.played for record in session], has_hand=has_hand)
 
 
 def summarise(session: Sequence[Record], past: Hindsight | None = None) -> Summary:

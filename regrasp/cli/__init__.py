@@ -39,7 +39,7 @@ def demo(
     out: Annotated[Path | None, Option(metavar="DIR", help="By default regrasp-demo, here.")] = None,
     headless: Annotated[bool, Option("--headless", help="Make a video even if there is a screen.")] = False,
 ) -> None:
-    """Play a short session on a simulated patient, and report it."""
+    """Play a session on a simulated patient, show its start, and report it beside other patients'."""
     from regrasp.commands.demo import run_demo
 
     run_demo(level, out, headless=headless)
@@ -118,7 +118,7 @@ def play(
     assignments: options.Assignments = None,
     new_session: options.NewSession = False,
     recalibrate: options.Recalibrate = False,
-    warm_start: Annotated[bool, Option("--warm-start", help="--model is an earlier day's: open with rest.")] = False,
+    warm_start: Annotated[bool, Option("--warm-start", help="--model is an earlier day's: check it first.")] = False,
     devices: options.Devices = None,
     arm: options.Arm = False,
     bench: options.Bench = False,

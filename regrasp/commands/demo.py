@@ -1,78 +1,114 @@
 """regrasp demo"""
 
+import multiprocessing
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from regrasp.commands.output import say, show
-from regrasp.commands.replay import export_video
+from regrasp.commands.replay import export_video, watch
 from regrasp.decoding.errors import InputError
+from regrasp.game.compiler import compile_plan
 from regrasp.game.display.errors import DisplayError
 from regrasp.game.display.window import screen_available
 from regrasp.game.level import load_level
+from regrasp.game.view import View
 from regrasp.live.preparation import prepare
 from regrasp.live.request import Request
-from regrasp.live.session import Ending, play
+from regrasp.live.session import play
 from regrasp.study.files import require_new, unused, write_new
 from regrasp.study.models import save_model
-from regrasp.study.record import open_record
+from regrasp.study.record import Record, open_record
+from regrasp.study.replay import views
 from regrasp.study.reports.calibration import verdict_lines
+from regrasp.study.reports.contingency import Compared, comparison_section
 from regrasp.study.reports.session import brief_report
 from regrasp.study.summary import hindsight_of, summarise, summary_lines
 
-_PATIENT = "sim:skill=0.9"
+_PATIENT = "Good control", "skill=0.8"
+# Each calibrates and plays as the first does. Only the last needs a device, and devices take time to simulate.
+_OTHERS = (
+    ("Weak control", "skill=0.4", ()),
+    ("No control", "skill=0", ()),
+    ("No control, and clenches", "skill=0,muscle=50", ()),
+    ("No control, 400 µV of pulses", "skill=0,artefact=400", ("stimulator=sim",)),
+)
+_PLAY_SECONDS = 240  # enough trials for control to stand above chance
+_SHOWN_SECONDS = 35
 
 
 def run_demo(level_name: str, folder: Path | None, *, headless: bool) -> None:
     level = load_level(level_name)
     folder = folder or unused(Path("regrasp-demo"))
-    calibration, model, record, video, report = (
+    calibration, model, session, video, report = (
         folder / name for name in ("calibration.xdf", "model.json", "session.xdf", "session.mp4", "report.html")
     )
-    for path in calibration, model, record, video, report:
+    for path in calibration, model, session, video, report:
         require_new(path)
-    say(f"{level.name}, played by a simulated patient with a weak right hand.")
-    request = Request(level_name, _PATIENT, affected="right", out=record, seed=1, short=True, headless=True, fast=True)
-    if any(block.use_as for block in level.blocks.values()):
-        _calibrate(replace(request, out=calibration, seed=2), model)
-        request = replace(request, model=model)
+    say(f"{level.name}, played at full speed by a simulated patient with a weak right hand, and by others to compare.")
     roles = dict.fromkeys(role for block in level.blocks.values() for role in block.devices)
-    request = replace(request, devices=[f"{role}=sim" for role in roles])
-    ending = None if headless or not screen_available() else _in_window(replace(request, headless=False, fast=False))
-    drawn = ending is not None
-    ending = ending or play(prepare(request, say), say)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        others = [pool.submit(_other, level_name, *it) for it in _OTHERS if "stimulator" in roles or not it[2]]
+        try:
+            record = _play(level_name, _PATIENT[1], tuple(f"{role}=sim" for role in roles), folder)
+            if record.model:
+                for line in verdict_lines(record.model)[:-1]:
+                    say(line)
+            past = hindsight_of([record])
+            summary = summarise([record], past)
+            show([*summary_lines(summary), f"Record: {session}"])
+            if headless or not screen_available() or not _in_window(record):
+                say(f"Drawing its first {_SHOWN_SECONDS} s as a video.")
+                export_video(record, video, _opening(record), round(_SHOWN_SECONDS / level.tick))
+                show([f"Video: {video}"])
+            compared = [Compared(_PATIENT[0], summary, record.model), *(other.result() for other in others)]
+        finally:
+            pool.shutdown(cancel_futures=True)
+    write_new(report, brief_report([record], past, summary, comparison_section(compared)))
+    show([f"Report: {report}"])
+
+
+def _play(level_name: str, patient: str, devices: tuple[str, ...], folder: Path) -> Record:
+    """Calibration has a record of its own, so that the session's opens with the game."""
+    request = Request(level_name, f"sim:{patient}", affected="right", seed=2, short=True, headless=True, fast=True)
+    prepared = prepare(replace(request, out=folder / "calibration.xdf"), _unsaid)
+    if plan := tuple(phase for phase in prepared.plan if phase.calibration):
+        ending = play(replace(prepared, plan=plan), _unsaid)
+        model = open_record(ending.record).model
+        if ending.failure or model is None:
+            raise ending.failure or InputError("The level's calibration made no model.")
+        save_model(model, folder / "model.json")
+        request = replace(request, model=folder / "model.json")
+    prepared = prepare(replace(request, out=folder / "session.xdf", seed=1, devices=devices), _unsaid)
+    plan = compile_plan(prepared.level, prepared.seed, calibrate=False, short=True, play_seconds=_PLAY_SECONDS)
+    ending = play(replace(prepared, plan=plan), _unsaid)
     if ending.failure:
         raise ending.failure
-    show([f"Record: {record}"])
-    _report(record, report)
-    if not drawn:
-        say("Drawing the session as a video.")
-        export_video(open_record(record), video)
-        show([f"Video: {video}"])
+    return open_record(ending.record)
 
 
-def _report(record: Path, path: Path) -> None:
-    session = [open_record(record)]
-    past = hindsight_of(session)
-    summary = summarise(session, past)
-    write_new(path, brief_report(session, past, summary, []))
-    show([*summary_lines(summary), f"Report: {path}"])
+def _other(level_name: str, name: str, patient: str, devices: tuple[str, ...]) -> Compared:
+    with TemporaryDirectory() as folder:
+        record = _play(level_name, patient, devices, Path(folder))
+        return Compared(name, summarise([record]), record.model)
 
 
-def _calibrate(request: Request, path: Path) -> None:
-    """Off the screen and at full speed, so that the game itself comes at once."""
-    prepared = prepare(request, say)
-    plan = tuple(phase for phase in prepared.plan if phase.calibration)
-    ending = play(replace(prepared, plan=plan), lambda text: None)
-    model = open_record(ending.record).model
-    if ending.failure or model is None:
-        raise ending.failure or InputError("The level's calibration made no model.")
-    save_model(model, path)
-    say(verdict_lines(model)[0])
+def _opening(record: Record) -> Iterator[View]:
+    return takewhile(lambda view: view.seconds <= _SHOWN_SECONDS, views(record))
 
 
-def _in_window(request: Request) -> Ending | None:
+def _in_window(record: Record) -> bool:
+    say(f"Showing its first {_SHOWN_SECONDS} s.")
     try:
-        return play(prepare(request, say), say)
+        watch(record, _opening(record))
     except DisplayError as error:
         say(f"{error} The demo goes on without a window.")
-        return None
+        return False
+    return True
+
+
+def _unsaid(text: str) -> None:
+    pass

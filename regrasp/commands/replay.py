@@ -48,7 +48,7 @@ def run_replay(
     if verify or yoke:
         _verify(record, yoke)
     if video:
-        export_video(record, video)
+        export_video(record, video, views(record), len(record.played.rows))
         show([f"Video: {video}"])
     if not (verify or yoke or video or frame):
         show(
@@ -58,18 +58,17 @@ def run_replay(
             ]
         )
         if screen_available():
-            _watch(record)
+            watch(record, views(record))
         else:
             say("There is no screen to play it on. --video and --frame draw it, and --verify checks it.")
 
 
-def export_video(record: Record, path: Path) -> None:
+def export_video(record: Record, path: Path, shown: Iterable[View], ticks: int) -> None:
     from regrasp.game.display.export import write_video
 
     console = Console(stderr=True)
-    shown: Iterable[View] = views(record)
     if console.is_terminal:
-        shown = track(shown, "Drawing", len(record.played.rows), console=console, transient=True)
+        shown = track(shown, "Drawing", ticks, console=console, transient=True)
     path.parent.mkdir(parents=True, exist_ok=True)
     write_video(record.header.staging(), shown, path)
 
@@ -114,11 +113,11 @@ def _verify(record: Record, yoke: Path | None) -> None:
     )
 
 
-def _watch(record: Record) -> None:
+def watch(record: Record, shown: Iterable[View]) -> None:
     say("Space pauses and goes on; Escape stops.")
     with closing(Window(record.header.staging())) as window:
         due = time.monotonic()
-        for view in views(record):
+        for view in shown:
             window.show(view)
             due += view.tick_seconds
             paused = False

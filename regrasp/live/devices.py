@@ -48,8 +48,8 @@ _POWER_HEARD = (
     "ask the patient to relax. Meanwhile each train ends within {:g} s."
 )
 _SELF_SUSTAINED = (
-    "The drive keeps ending when the devices pause, so their own movement may be what keeps it going. They now pause "
-    "after each second of movement, until it goes on without them."
+    "The drive keeps ending when the devices pause, so their own movement may be what keeps it going, and may earn "
+    "hits. They now pause after each second of movement, until the drive goes on without them."
 )
 
 
@@ -62,9 +62,10 @@ class Devices(Attachment):
         self._signal_seconds, self._allowance = 0.0, float(prepared.rig.bursts or 0)
         self._clock: Callable[[], float] = (lambda: self._signal_seconds) if prepared.request.fast else clock
         limits, spent = self._equipment.limits, self._equipment.spent
+        level, memory = prepared.level, float(prepared.level.decoder.settings.window)
         if stimulator := limits.stimulator:
             # No train may start on evidence that still holds the last one's artefact.
-            rest = max(stimulator.shortest_off, float(prepared.level.decoder.settings.window))
+            rest = max(stimulator.shortest_off, memory)
             limits = replace(limits, stimulator=stimulator.model_copy(update={"shortest_off": rest}))
         # A restart must not be a way round rest and duty.
         rest = max(DUTY_WINDOW, limits.stimulator.shortest_off if limits.stimulator else 0) - spent.ago
@@ -84,7 +85,7 @@ class Devices(Attachment):
         }
         self._commands: deque[Command] = deque(map(note, describe(self._equipment)))
         self._echo: EchoWatch | None = None
-        self._recheck = Recheck(float(prepared.level.tick)) if prepared.level.file.devices.recheck else None
+        self._recheck = Recheck(float(level.tick), memory) if level.file.devices.recheck else None
         self._intent = Intent()
         self._stimulating = False  # as the core was last told
         self._heard_at, self._first_at = -inf, inf
@@ -237,7 +238,8 @@ class Devices(Attachment):
         trusted = not tick.held and (tick.evidence.valid or not phase.feedback)
         paused = False
         if self._recheck and roles & {"hand", "stimulator"}:
-            paused = self._recheck.pauses(live=phase.feedback and trusted, driven=tick.shown.drive > 0)
+            open_ended = phase.feedback and trusted and not tick.shown.outcome
+            paused = self._recheck.pauses(driven=tick.shown.drive > 0, open_ended=open_ended)
             if self._recheck.keeps_failing and self.status().state == "armed":
                 self._tell_once("recheck", _SELF_SUSTAINED)
         only_driven, side = bool(engine.level.detects), engine.setup.affected

@@ -2,13 +2,11 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from regrasp.decoding.examples import REACTION_SECONDS, Example, Take
 from regrasp.decoding.montage import SENSORIMOTOR, Montage
 from regrasp.decoding.muscle import MuscleCheck, check_muscle
 from regrasp.game.ticks import Grid
-from regrasp.study.analysis.timeline import attempts
+from regrasp.study.analysis.timeline import attempts, flagged
 from regrasp.study.record import Record
 
 _MOST_ATTEMPTS = 120  # in a sitting, spread evenly over it
@@ -25,13 +23,12 @@ def _take(record: Record) -> Take:
     """Each attempt and the rest before it. Pulses would pass for muscle, so an attempt ends where they begin."""
     setup, played = record.header.setup, record.played
     grid, reaction = Grid(record.level.tick, setup.layout.rate), round(REACTION_SECONDS * setup.layout.rate)
-    stimulated = np.flatnonzero(record.delivered.column("permitted.current") > 0) if record.header.devices else []
-    pulses = np.array([*(grid.end(int(row) + 1) for row in stimulated), len(record.samples)])
+    pulses = [grid.end(start + 1) for start, _ in flagged(record.delivered.column("permitted.current") > 0)]
     found = attempts(played, grid, setup.layout.rate)
     found = [it for it in found if it.phase.feedback] or found
     examples = []
     for it in found[:: max(1, -(-len(found) // _MOST_ATTEMPTS))]:
-        first_pulse = int(pulses[min(len(pulses) - 1, np.searchsorted(pulses, it.onset))])
+        first_pulse = next((start for start in pulses if start >= it.onset), it.task[1])
         examples.append(Example(it.phase.cue or "rest", it.onset, min(it.task[1], first_pulse)))
         if it.rest:
             examples.append(Example("rest", it.rest[0] - reaction, it.rest[1]))

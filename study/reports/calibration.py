@@ -33,15 +33,14 @@ def verdict_lines(model: Model) -> list[str]:
 
 
 def _expected_line(expected: Expected) -> str:
-    def seconds(share: float) -> str:
-        if share < 0.03:
-            return "hardly any seconds"
-        return f"about {round(10 * share)} of 10 seconds" if share > 0.28 else f"about 1 of {round(1 / share)} seconds"
+    def how_long(share: float, of: str) -> str:
+        if not 0.03 <= share <= 0.95:
+            return f"{'hardly any' if share < 0.5 else 'nearly all'} of the time {of}"
+        part = f"{round(10 * share)} of every 10" if share > 0.28 else f"1 of every {round(1 / share)}"
+        return f"about {part} seconds {of}"
 
-    return (
-        f"At this threshold the hand will move in {seconds(expected.trying)} of trying, "
-        f"and in {seconds(expected.resting)} of rest."
-    )
+    trying, resting = how_long(expected.trying, "that they try"), how_long(expected.resting, "that they rest")
+    return f"At this threshold the hand will move in {trying}, and in {resting}."
 
 
 def calibration_section(model: Model) -> list[Html]:

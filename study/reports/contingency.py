@@ -1,17 +1,18 @@
 """The part of a session's report that tells whether the hand followed the brain."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from regrasp.decoding.model import Model
 from regrasp.game.contingency import Contingency, DriveCurves, drive_curves
-from regrasp.game.hindsight import Hindsight
+from regrasp.game.hindsight import Hindsight, Success
 from regrasp.study.reports.figures import BLUE, GREY, ORANGE, one_plot, plain
-from regrasp.study.reports.page import Html, paragraphs, picture, section
-from regrasp.study.reports.wording import contingency_line, percent
-
-TITLE = "Does the hand follow the brain?"
+from regrasp.study.reports.page import Html, paragraphs, picture, section, table
+from regrasp.study.reports.wording import chance_range, contingency_line
+from regrasp.study.summary import Summary
 
 
 def contingency_section(
@@ -29,14 +30,44 @@ def contingency_section(
         "The share of movement trials with a drive, from the start of feedback. The lower line is the same rule on the "
         f"session's own rest. The gap between the lines is the therapy. {_onset(curves)}"
     )
-    return section(TITLE, [*paragraphs(lines), picture(_curves(curves), caption.strip())])
+    return section("Does the hand follow the brain?", [*paragraphs(lines), picture(_curves(curves), caption.strip())])
+
+
+@dataclass(frozen=True)
+class Compared:
+    patient: str
+    summary: Summary
+    model: Model | None
+
+
+def comparison_section(compared: Sequence[Compared]) -> list[Html]:
+    """Simulated patients on one level."""
+    bars = [(it.patient, it.summary.contingency) for it in compared if it.summary.contingency]
+    rows = [(it.patient, _calibration(it.model), *_hits(it.summary.success)) for it in compared]
+    caption = "Only control should open a gap between the two bars: not the cue, a clench or the stimulator's pulses."
+    shown = [picture(_side_by_side(bars), caption)] if bars else []
+    return section(
+        "Beside other simulated patients", [*shown, table(("Patient", "Calibration", "Hits", "By chance", ""), rows)]
+    )
+
+
+def _hits(success: Success) -> tuple[str, str, str]:
+    above = success.chance is not None and success.hits > success.chance.high
+    return f"{success.hits} of {success.trials}", chance_range(success), "above chance" if above else ""
+
+
+def _calibration(model: Model | None) -> str:
+    if model is None:
+        return "none"
+    muscle = model.fit.muscle
+    return model.fit.verdict + (f"; muscle found near {muscle.electrode}" if muscle and muscle.found else "")
 
 
 def _onset(curves: DriveCurves) -> str:
     reached = np.flatnonzero(curves.trying >= 0.5)
     if not len(reached) or not reached[0] or not curves.resting[reached[0]] < 0.25:
         return ""
-    return f"{percent(0.5)} of the attempts had a drive after {curves.seconds[reached[0]]:.2g} s."
+    return f"Half of the attempts had a drive after {curves.seconds[reached[0]]:.2g} s."
 
 
 def _curves(curves: DriveCurves) -> Figure:
@@ -50,7 +81,7 @@ def _curves(curves: DriveCurves) -> Figure:
     return figure
 
 
-def side_by_side(rows: Sequence[tuple[str, Contingency]]) -> Figure:
+def _side_by_side(rows: Sequence[tuple[str, Contingency]]) -> Figure:
     figure, axes = one_plot(0.9 + 0.5 * len(rows))
     places = np.arange(len(rows))
     for shift, name, colour, hatch, shares in (

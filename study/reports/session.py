@@ -27,7 +27,7 @@ def brief_report(session: Sequence[Record], past: Hindsight, summary: Summary, o
     follows = contingency_section(past, summary.contingency)
     hits = section("Hits against chance", _success(past, summary, tabled=False))
     full = element("p", element("small", "For the full report, run regrasp report on the record."))
-    return page(session[-1].header.level_name, *lines, *follows, *hits, *others, *_brief_map(session), full)
+    return page(session[-1].header.level_name, *lines, *follows, *others, *hits, *_brief_map(session), full)
 
 
 def _brief_map(session: Sequence[Record]) -> list[Html]:
