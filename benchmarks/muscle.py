@@ -77,6 +77,7 @@ def of_subject(number: int, paths: Sequence[Path], small: bool, clench: Path) ->
         takes = [take_of(run, TASKS[task], level.written_for) for run in runs[:2]]
         clean, new_cues = fit_model(level, takes), [shuffled(take, random) for take in takes]
         found["warned", name] = is_named(clean)
+        found["lucky", name] = fit_model(level, new_cues).fit.verdict == "usable"
         for muscle in muscles:
             alone = [tensed(take, muscle, clench, seed) for seed, take in enumerate(new_cues)]
             model, case = fit_model(level, alone), (muscle[2], str(muscle[0]))
@@ -110,7 +111,8 @@ def main(data: Path) -> bool:
                 sum(count for key, count in total.items() if key[:2] == (what, name))
                 for what in ("passes", "usable", "unnamed")
             )
-            print(f"    {name}: {passes:.0f} would pass without the check")
+            print(f"    {name}: {passes:.0f} would pass without the check. ", end="")
+            print(f"With no muscle at all, luck makes the new cues usable for {total['lucky', name]:.0f} subjects")
             missed |= at_most("      usable", usable, 0, "") | at_most("      of those, not named", unnamed, 0, "")
             missed |= at_most("      warned on clean recordings", total["warned", name], len(files) // 12, "subjects")
         resting = total["driven", "focal", "0.0"] / len(files)

@@ -41,7 +41,7 @@ from regrasp.decoding.muscle import MuscleCheck, Tension, check_muscle, named
 from regrasp.decoding.screening import periodogram_screen, r_squared_map
 from regrasp.decoding.tangent import AFFECTED, REST, UNAFFECTED
 from regrasp.decoding.tangent_space import KINDS, TangentSpaceSettings, pattern_arrays, time_shares
-from regrasp.decoding.units import Band, Seconds, default
+from regrasp.decoding.units import Band, Seconds, SecondsOrZero, default
 
 _SETTLED_SECONDS = 1.5  # after a cue. Until then the brain also answers the cue's picture
 _REACHED = 1.25  # times a band's power in a source of muscle
@@ -59,6 +59,11 @@ class FilterBankSettings(TangentSpaceSettings):
         min_length=1,
         max_length=8,
         description="Each gets a covariance of its own.",
+    )
+
+    adapt_over: SecondsOrZero = Field(
+        default("30 s"),
+        description="The time constant of drift removal: keep it several trials long. 0 s turns it off.",
     )
 
     @property

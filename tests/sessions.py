@@ -1,5 +1,7 @@
 """The core without its surroundings: levels, a simulated patient in the loop, and what comes out."""
 
+from pathlib import Path
+
 import numpy as np
 
 from regrasp.decoding.examples import Example, Take
@@ -14,6 +16,7 @@ from regrasp.game.seam import live
 from regrasp.game.table import Columns, Played
 from regrasp.study.models import fit_model
 
+RELEASED_GRASP = Path(__file__).with_name("samples") / "2" / "grasp.yaml"  # with `reach` and `tangent space`
 # The paper's trial with less waiting round it.
 BRISK_CURSOR = (
     "trials.steer.0.for=500 ms",
@@ -69,7 +72,8 @@ def simulate(
             items += engine.feed(command)
         if engine.sequencer.phase.waits_for and not engine.sequencer.released:
             items += engine.feed(Command("continue"))
-        samples = patient.generate(engine.grid.end(number) - engine.samples, engine.sequencer.phase.attempt)
+        count = engine.grid.end(number) - engine.samples
+        samples = patient.generate(count, engine.sequencer.phase.attempt, asked_to_relax=engine.clenched)
         if spoil:
             spoil(number, samples, patient.layout.labels)
         items += engine.feed(samples)

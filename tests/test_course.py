@@ -12,7 +12,7 @@ from regrasp.study.course import find_sessions, next_session
 from regrasp.study.record import open_record
 from tests.commandline import QUICKLY, refusal, regrasp, settings
 from tests.killing import kill_at_size, needs_fork
-from tests.sessions import calibrated, hindsight, outcomes, simulate
+from tests.sessions import RELEASED_GRASP, calibrated, hindsight, outcomes, simulate
 
 FEW = settings(session="[{do: open, trials: 6}]")
 
@@ -177,8 +177,8 @@ def test_without_control_the_adjusted_threshold_still_rewards_most_trials_and_ch
 
 @pytest.mark.slow
 @pytest.mark.parametrize("skill", [0.3, 1])
-def test_the_staircase_in_grasp_holds_its_rate_over_400_trials(skill):
-    level = load_level("grasp", ["session=[{do: lift, trials: 400, cues: [affected, affected, rest]}]"])
+def test_the_staircase_with_reach_holds_its_rate_over_400_trials(skill):
+    level = load_level(RELEASED_GRASP, ["session=[{do: lift, trials: 400, cues: [affected, affected, rest]}]"])
     plan = tuple(phase for phase in compile_plan(level, calibrate=False) if phase.name != "put down")
     played = simulate(level, model=calibrated(level, skill), plan=plan, skill=skill)
     assert outcomes(played).count(1) / 4 == pytest.approx(70, abs=5)

@@ -1,5 +1,6 @@
 """Levels played with simulated devices, in signal time. What is checked is what the twins acknowledged."""
 
+import csv
 import os
 import shutil
 import time
@@ -7,6 +8,7 @@ from contextlib import closing
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from itertools import pairwise
+from pathlib import Path
 from random import Random
 from types import SimpleNamespace
 
@@ -16,6 +18,7 @@ import pyxdf
 
 from regrasp.commands.output import say
 from regrasp.decoding.errors import InputError
+from regrasp.decoding.pulses import PulseRemover
 from regrasp.devices.echo import EchoWatch
 from regrasp.devices.patient import SimulatedPatient
 from regrasp.devices.twins.sciencemode4 import StimulatorTwin
@@ -114,7 +117,11 @@ def test_artefact_neither_sustains_stimulation_nor_makes_it_chatter(played, monk
 
     clean, guarded = play("clean", 0), play("guarded", 400)
     monkeypatch.setattr(EchoWatch, "push", lambda *_, **__: None)
+    removed = play("removed", 400)
+    monkeypatch.setattr(PulseRemover, "__call__", lambda _, samples, stimulating: samples)
     unguarded = play("unguarded", 400)
+    assert trains(removed)[0].mean() == pytest.approx(trains(clean)[0].mean(), rel=0.25)
+    assert max(removed.hits, guarded.hits) <= clean.hits + 1 < unguarded.hits
     lengths, gaps = trains(guarded)
     assert trains(unguarded)[0].mean() > 1.5 * trains(clean)[0].mean()  # so the artefact is one that would
     assert lengths.mean() <= trains(clean)[0].mean()
@@ -122,6 +129,22 @@ def test_artefact_neither_sustains_stimulation_nor_makes_it_chatter(played, monk
     assert lengths.max() < 1 <= gaps.min()
     assert "Stimulation shows in the EEG" in notes(guarded)
     assert "Stimulation shows in the EEG" not in notes(clean)
+
+
+def test_a_session_with_pulses_taken_out_replays_and_is_reanalysed_alike(played):
+    record = played(*cursor(6), *STIMULATOR, "--eeg", "sim:artefact=400", "--out", "pulses.xdf")
+    assert len(record.played.of_kind("stimulator")) > 5
+    regrasp("replay", "pulses.xdf", "--verify")
+    regrasp("reanalyse", *cursor(6), "pulses.xdf", "--out", "again.csv")
+    (row,) = csv.DictReader(Path("again.csv").read_text().splitlines())
+    assert row["hits"] == row["hits_as_played"]
+    assert not regrasp("report", "pulses.xdf", "--json").json["muscle"]["found"]
+
+
+def test_muscle_during_stimulation_is_not_blamed_on_the_ground_electrode(played):
+    said = notes(played(*cursor(8), *STIMULATOR, "--eeg", "sim:muscle=80", "--out", "tense.xdf"))
+    assert "tense jaw or neck" in said
+    assert "ground electrode" not in said
 
 
 def test_no_tape_hold_stop_or_backlog_gets_a_pulse_past_the_limits(tmp_path, monkeypatch):

@@ -69,6 +69,7 @@ def any_play(random, gate):
                 random.choice(["mirror", "open", "close"]),
                 random.random() > 0.5,
                 random.choice(list(Patch)),
+                random.random() < 0.1,
             )
             gate.intensity = random.choice(wild)
             gate.artefact = random.random() < 0.1

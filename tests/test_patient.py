@@ -133,3 +133,51 @@ def test_only_the_options_that_are_given_come_back():
 def test_a_bad_option_is_explained(text, message):
     with pytest.raises(InputError, match=message):
         parse_sim(text)
+
+
+def mu_power(patient, cue, seconds, label, **felt):
+    samples = patient.generate(round(256 * seconds), cue, **felt)[:, patient.layout.labels.index(label)]
+    return float(
+        (abs(np.fft.rfft(samples * np.hanning(len(samples)))[round(8 * seconds) : round(13 * seconds)]) ** 2).sum()
+    )
+
+
+def drops(label, cue="affected", wait=1.0, moved=False, **options):
+    """Mu power after `wait`, against that of a twin who rests."""
+    powers = np.zeros(2)
+    patient, twin = SimulatedPatient("left", **options), SimulatedPatient("left", skill=0)
+    for _ in range(20):
+        for index, (who, asked) in enumerate(((patient, cue), (twin, "rest"))):
+            who.generate(1024, "rest")
+            who.generate(round(256 * wait), asked, moved=moved)
+            powers[index] += mu_power(who, asked, 1, label, moved=moved)
+    return powers[0] / powers[1]
+
+
+def test_a_lesion_makes_the_drop_weak_late_or_shifted():
+    whole = drops("C4")
+    assert whole < 0.3 < 0.7 < drops("C3")
+    assert whole + 0.2 < drops("C4", lesion="weak") < 0.75
+    assert drops("C4", wait=0.6, lesion="late") > 0.9 > 0.3 > drops("C4", wait=2.5, lesion="late")
+    assert drops("C3", lesion="shifted") < 0.3 < 0.7 < drops("C4", lesion="shifted")
+    assert drops("C3", "unaffected", lesion="weak") < 0.3
+
+
+def test_lapses_leave_cues_untried_and_being_moved_lowers_the_rhythm_without_trying():
+    assert drops("C4", lapses=1) == pytest.approx(1, abs=0.01)
+    assert 0.4 < drops("C4", lapses=0.5) < 0.85
+    assert drops("C4", "rest", moved=True, evoked=0.8) < 0.3
+    assert drops("C4", "rest", moved=True) == drops("C4", "rest", evoked=0.8) == pytest.approx(1, abs=0.01)
+
+
+def test_muscle_comes_with_attempts_at_its_stated_strength_and_goes_when_they_are_asked_to_relax():
+    patient, twin = SimulatedPatient("left", muscle=20), SimulatedPatient("left")
+    columns = [patient.layout.labels.index(label) for label in ("T7", "C3")]
+
+    def added(cue, **felt):
+        return (patient.generate(2560, cue, **felt) - twin.generate(2560, cue))[256:, columns].std(axis=0)
+
+    assert added("affected") == pytest.approx([20, 3.5], rel=0.1)
+    assert not added("affected", asked_to_relax=True).any()
+    assert not added("unaffected").any()
+    assert added("affected").all()

@@ -1,6 +1,7 @@
 """Whole commands, as a user runs them."""
 
 import json
+import re
 import signal
 import struct
 import subprocess
@@ -82,13 +83,16 @@ def test_each_level_plays_replays_and_verifies_on_the_simulated_patient(level):
     assert "Hits against chance" in Path("R.html").read_text(encoding="utf-8")
 
 
-def test_the_demo_leaves_a_video_and_a_report_without_a_screen():
-    regrasp("demo", "cursor", "--out", "a folder")
+def test_the_demo_shows_control_above_chance_and_leaves_a_video_without_a_screen():
+    said = regrasp("demo", "--out", "a folder").out
+    assert "above what chance gives" in said
     with av.open("a folder/session.mp4") as video:
-        assert video.duration / av.time_base == pytest.approx(
-            open_record(Path("a folder/session.xdf")).seconds, abs=0.5
-        )
+        assert video.duration / av.time_base == pytest.approx(35, abs=0.5)
     page = Path("a folder/report.html").read_text(encoding="utf-8")
+    rows = dict(re.findall(r"<tr><td>(\w+ control[^<]*)</td>(.*?)</tr>", page, re.DOTALL))
+    assert ["above chance" in cells for cells in rows.values()] == [True, True, False, False, False]
+    assert [name for name, cells in rows.items() if "muscle found" in cells] == ["No control, and clenches"]
+    assert "Does the hand follow the brain?" in page
     assert "r-squared" in page
     assert "Hits against chance" in page
     assert "://" not in page

@@ -86,6 +86,8 @@ def test_the_report_recovers_a_planted_effect_and_goes_on_past_an_unreadable_rec
     for text in damaged.name, "patients, real: 1.00", "patients, sham: -1.00", "Shown against own", "&lt;b&gt;moved":
         assert text in page
     assert float(re.search(r"Mean ERD</td>\s*<td>6</td>\s*<td>(\S+)", page)[1]) < -0.7
+    real, sham = re.search(r"Shown drive with their own \(points\)</td>\s*<td>(\S+).*\s*<td>(\S+)", page).groups()
+    assert float(real) == 100 > 70 > float(sham)
     assert "Own hits" not in page.partition("Mixed models")[2].partition("Within a session")[0]
     assert re.search(r"<td>1a</td>\s*<td>Preregistration</td>\s*<td>open", page)
     assert "the last 500 ms of EEG were decoded every 46.875 ms" in page
@@ -114,7 +116,9 @@ def test_a_blind_report_names_no_arm_and_no_figure_that_a_pair_would_share(blind
     course = regrasp("report", "S", "--participant", sham.id, "--json").json
     for facts in pooled, coded, session, course:
         page = re.split("CRED-nf|Draft Methods", text_of(facts["report"]))[0].replace("feedback, hits, difficulty", "")
-        assert not re.search(r"(?i)\b(sham|real|donor|hits|shown|PILOT\d|in \d+ (min|s))\b", page + json.dumps(facts))
+        assert not re.search(
+            r"(?i)\b(sham|real|donor|hits|shown|contingency|driven|PILOT\d|in \d+ (min|s))\b", page + json.dumps(facts)
+        )
 
 
 def test_a_blind_export_gives_every_session_the_same_shape(blind):

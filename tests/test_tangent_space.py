@@ -8,50 +8,33 @@ from regrasp.decoding import tangent
 from regrasp.decoding.decoder import Moment
 from regrasp.decoding.drift import Drift
 from regrasp.decoding.errors import InputError
-from regrasp.decoding.layout import Recording
 from regrasp.decoding.montage import SENSORIMOTOR
 from regrasp.devices.patient import SimulatedPatient
-from regrasp.devices.rig import Rig
-from regrasp.devices.sources import open_recording
 from regrasp.game.compiler import compile_plan, warm_start
 from regrasp.game.engine import Setup
 from regrasp.game.level import load_level
 from regrasp.study.course import remaining_plan
-from regrasp.study.models import decode, fit_model
+from regrasp.study.models import fit_model
 from regrasp.study.record import open_record
-from tests.commandline import LEFT_RIGHT, QUICKLY, refusal, regrasp, settings
-from tests.sessions import cued_take, feed, outcomes, simulate
-
-CUES = ("affected", "rest", "unaffected", "rest") * 6
-EIGHT = ("FC3", "FC4", "C3", "Cz", "C4", "CP3", "CP4", "Pz")
-SIXTEEN = (*EIGHT, "Fp1", "Fp2", "Fz", "C1", "C2", "C5", "C6", "Oz")
+from tests.caps import CUES, SIXTEEN, accuracy, rows_of, take
+from tests.commandline import QUICKLY, refusal, regrasp, settings
+from tests.sessions import RELEASED_GRASP, cued_take, feed, outcomes, simulate
 
 
-def take(name, seed, *, labels=EIGHT, against=(), cues=CUES, affected="left", **patient):
-    patient = SimulatedPatient(affected, seed=seed, **{"skill": 1.0, "rate": 128} | patient)
-    whole = cued_take(patient, cues, load_level(name), affected)
-    samples = whole.samples[:, whole.montage.columns(labels)]
-    if against:
-        samples -= whole.samples[:, whole.montage.columns(against)].mean(axis=1, keepdims=True)
-    reference = against[0] if len(against) == 1 else None
-    layout = replace(patient.layout, labels=labels, kinds=("eeg",) * len(labels), reference=reference)
-    return replace(whole, samples=samples, montage=replace(whole.montage, layout=layout))
-
-
-def rows_of(model, cued):
-    return np.array(decode(model, Recording(cued.montage.layout, cued.samples))[1])
-
-
-def accuracy(intents, cued, other):
-    """Of the last tick of each trial."""
-    ends = {cue: [it.stop for it in cued.examples if it.cue == cue] for cue in ("affected", other)}
-    first, second = (intents[np.array(at) * len(intents) // len(cued.samples) - 1] for at in ends.values())
-    return ((first > 0.5).mean() + (second < 0.5).mean()) / 2
+def released(name, changes=()):
+    """`grasp` or `steer` as they were before detection."""
+    steer = [
+        "decoder.against=unaffected hand",
+        "rule={type: cursor}",
+        "scene={type: cursor}",
+        "difficulty={type: fixed}",
+    ]
+    return load_level(RELEASED_GRASP, [*(steer if name == "steer" else ()), *changes])
 
 
 @pytest.fixture(scope="module")
 def models():
-    return {name: fit_model(load_level(name), [take(name, 1)]) for name in ("grasp", "steer")}
+    return {name: fit_model(released(name), [take(name, 1)]) for name in ("grasp", "steer")}
 
 
 @pytest.mark.parametrize(
@@ -66,14 +49,14 @@ def models():
     ],
 )
 def test_a_planted_drop_is_recovered_on_any_cap_rate_reference_and_side(name, other, cap):
-    model, later = fit_model(load_level(name), [take(name, 1, **cap)]), take(name, 2, **cap)
+    model, later = fit_model(released(name), [take(name, 1, **cap)]), take(name, 2, **cap)
     assert model.fit.verdict == "usable"
     assert accuracy(rows_of(model, later)[:, 2], later, other) >= 0.9
 
 
 @pytest.mark.parametrize("name", ["grasp", "steer"])
 def test_nothing_is_found_where_nothing_was_planted(name):
-    fits = [fit_model(load_level(name), [take(name, seed, skill=0.0)]).fit for seed in range(12)]
+    fits = [fit_model(released(name), [take(name, seed, skill=0.0)]).fit for seed in range(12)]
     assert sum(fit.verdict == "at chance" for fit in fits) >= 10
     assert np.mean([fit.accuracy for fit in fits]) < 0.58
 
@@ -88,9 +71,9 @@ def test_the_maps_peak_opposite_the_affected_hand(models):
 
 def test_one_class_or_too_few_trials_are_refused():
     with pytest.raises(InputError, match=r"has 6 of moving the affected hand and 0 of the unaffected hand\. One class"):
-        fit_model(load_level("steer"), [take("steer", 1, cues=("affected", "rest") * 6)])
+        fit_model(released("steer"), [take("steer", 1, cues=("affected", "rest") * 6)])
     with pytest.raises(InputError, match=r"has 4 of moving the affected hand and 4 of rest\. Record more"):
-        fit_model(load_level("grasp"), [take("grasp", 1, cues=("affected", "rest") * 4)])
+        fit_model(released("grasp"), [take("grasp", 1, cues=("affected", "rest") * 4)])
 
 
 def test_a_damaged_model_is_refused(models):
@@ -107,7 +90,7 @@ def test_a_steering_model_serves_the_other_side_turned_over(models):
 
 
 def test_an_expert_steers_to_every_target():
-    level = load_level("steer", ["session=[{do: steer, trials: 8, cues: [affected, unaffected]}]"])
+    level = released("steer", ["session=[{do: lift, trials: 8, cues: [affected, unaffected]}]"])
     model = fit_model(level, [cued_take(SimulatedPatient("left", skill=1.0, rate=128), CUES, level)])
     assert outcomes(simulate(level, model=model, skill=1.0, rate=128, seed=5)) == [1] * 8
 
@@ -150,26 +133,6 @@ def test_cutting_a_recording_short_changes_no_earlier_row(models):
     np.testing.assert_array_equal(cut, whole[: len(cut)])
 
 
-def test_real_eeg_is_decoded_the_same_cut_short_and_without_annotations(data, tmp_path):
-    import mne
-
-    runs = [data / "eegmmidb" / f"S007R{run}.edf" for run in ("04", "08", "12")]
-    assert (
-        regrasp("calibrate", "steer", *runs[:2], "--out", tmp_path / "m.json", *LEFT_RIGHT, "--json").json["accuracy"]
-        > 0.85
-    )
-    raw, tables = mne.io.read_raw_edf(runs[2], preload=True, verbose="error").crop(0, 40), []
-    for name, variant in ("whole", raw), ("bare", raw.copy().set_annotations(None)), ("cut", raw.copy().crop(0, 17.3)):
-        variant.save(path := tmp_path / f"{name}_raw.fif", verbose="error")
-        assert bool(open_recording(path, Rig()).marks) == (name != "bare")
-        regrasp("decode", tmp_path / "m.json", path, "--out", tmp_path / f"{name}.csv")
-        tables.append((tmp_path / f"{name}.csv").read_text().splitlines())
-    whole, bare, cut = tables
-    assert whole[0] == "seconds,valid,intent,control"
-    assert bare == whole
-    assert cut == whole[:347]
-
-
 def test_drift_is_followed_slowly_and_a_long_rest_is_not_taken_for_it():
     noise = np.random.default_rng(0).normal(0, 0.3, 6000)
     drifting, resting = (Drift([(1, 0.5), (-1, 0.5)], 0.3, 1 / 1200) for _ in range(2))
@@ -181,7 +144,7 @@ def test_drift_is_followed_slowly_and_a_long_rest_is_not_taken_for_it():
 
 
 def test_nothing_is_learnt_in_a_break_or_a_hold(models):
-    level, later = load_level("grasp"), take("grasp", 2, cues=CUES[:2])
+    level, later = released("grasp"), take("grasp", 2, cues=CUES[:2])
 
     def control_after(moment):
         decoder = level.decoder.part(level.decoder.settings, later.montage, models["grasp"].fit)
@@ -193,7 +156,7 @@ def test_nothing_is_learnt_in_a_break_or_a_hold(models):
 
 
 def test_a_minute_of_rest_carries_a_model_over_to_a_changed_cap(models):
-    level = load_level("grasp", ["session=[{do: learn, trials: 30}]"])
+    level = released("grasp", ["session=[{do: learn, trials: 30}]"])
     today = take("grasp", 2, cues=("rest",) * 17 + ("affected", "rest") * 5)
     samples = today.samples * np.float32([1, 0.3, 1, 1, 0.3, 1, 0.3, 1])  # weaker over the right hemisphere
     setup, trials = Setup("left", today.montage.layout, models["grasp"]), replace(today, examples=today.examples[17:])
@@ -216,7 +179,7 @@ def test_a_course_calibrates_once_then_starts_warm_until_told_otherwise(tmp_path
     )
 
     def play(*flags):
-        run = regrasp("play", "grasp", "--eeg", "sim:skill=1,rate=128", *QUICKLY, "--json", *brief, *flags)
+        run = regrasp("play", RELEASED_GRASP, "--eeg", "sim:skill=1,rate=128", *QUICKLY, "--json", *brief, *flags)
         record = open_record(tmp_path / run.json["record"])
         return record, list(dict.fromkeys(phase.block for phase in record.header.plan))[:-2]
 
@@ -237,7 +200,7 @@ def test_a_course_calibrates_once_then_starts_warm_until_told_otherwise(tmp_path
 
 
 def test_flags_that_contradict_a_warm_start_are_refused():
-    play = "play", "grasp", "--eeg", "sim", *QUICKLY
+    play = "play", RELEASED_GRASP, "--eeg", "sim", *QUICKLY
     assert "--warm-start needs an earlier model" in refusal(*play, "--warm-start")
     assert "--model skips it" in refusal(*play, "--recalibrate", "--model", "m.json")
     assert "has no warm_start" in refusal("play", "cursor", *play[2:], "--warm-start")

@@ -16,7 +16,7 @@ from regrasp.game.rule import Demands, Rule, asks_to_move
 
 class DetectedCursorSettings(Strict):
     nominal: Seconds = Field(
-        default("2.5 s"), description="The detected effort from the centre to a target, before the demand is added."
+        default("3 s"), description="The detected effort from the centre to a target, before the demand is added."
     )
 
 

@@ -15,7 +15,7 @@ from regrasp.game.rule import Demands, Rule, asks_to_move, scripted
 
 
 class DetectedReachSettings(Strict):
-    takes: Seconds = Field(default("2.5 s"), description="The detected effort that lifts, before the demand is added.")
+    takes: Seconds = Field(default("3 s"), description="The detected effort that lifts, before the demand is added.")
     slips_in: Seconds | None = Field(None, description="From the full lift back to rest. By default nothing is lost.")
 
 
