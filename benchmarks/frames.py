@@ -23,7 +23,7 @@ from regrasp.game.plan import Phase
 from regrasp.game.scene import Staging
 from regrasp.game.view import View
 
-BUDGET = 2.5
+BUDGET = 3
 SIZE = 1280, 720
 ROUNDS, FRAMES_A_ROUND = 15, 20
 

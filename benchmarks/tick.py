@@ -33,7 +33,7 @@ from regrasp.live.session import _header
 from regrasp.study.models import fit_model, save_model
 from regrasp.study.recorder import Recorder
 
-BUDGET = 3
+BUDGET = 2.5
 TICK_SAMPLES, TICKS_A_ROUND = 50, 60
 PLAY = {"hand": "session=[{do: play, with: [hand]}]", "grasp": "session=[{do: lift, trials: 30, with: [hand]}]"}
 

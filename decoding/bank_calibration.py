@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 from math import ceil, floor
+from statistics import median_low
 
 import numpy as np
 from pydantic import Field
@@ -292,7 +293,9 @@ def _fit(
     score = _score(calibration, recipe)
     accuracy, chance, verdict = overall([score])
     screened = {cue: kind == AFFECTED for cue, kind in KINDS.items() if kind in (AFFECTED, settings.other)}
-    map_channels, map_arrays = r_squared_map(periodogram_screen(settings, takes[0].montage, channels), takes, screened)
+    lengths = [it.stop - it.start for take in takes for it in take.examples if it.cue in screened]
+    screen = periodogram_screen(settings, takes[0].montage, channels, median_low(lengths))
+    map_channels, map_arrays = r_squared_map(screen, takes, screened)
     whitener = tangent.Space(calibration.centre).whitener
     patterns = pattern_arrays(calibration.discriminants.weights[0, LONG], whitener)
     return Fit(

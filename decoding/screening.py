@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -39,10 +40,12 @@ def signed_r_squared(features: Floats, positive: Flags) -> Floats:
     return np.asarray(share * (1 - share) * correlation * np.abs(correlation))
 
 
-def periodogram_screen(settings: DecoderSettings, montage: Montage, watched: Sequence[str]) -> Screen:
-    """For a decoder that has no spectrum of its own: a tapered FFT, summed into bins."""
+def periodogram_screen(
+    settings: DecoderSettings, montage: Montage, watched: Sequence[str], longest: float = inf
+) -> Screen:
+    """For a decoder that has no spectrum of its own: a tapered FFT of at most `longest` samples, summed into bins."""
     rate = montage.layout.rate
-    window = settings.window_samples(rate)
+    window = int(min(settings.window_samples(rate), longest))
     hertz = np.arange(_BIN_HERTZ, min(_HIGHEST_HERTZ + 1, rate / 2), _BIN_HERTZ)
     bins = np.abs(np.fft.rfftfreq(window, 1 / rate)[:, np.newaxis] - hertz) <= max(_BIN_HERTZ, rate / window) / 2
 

@@ -41,13 +41,13 @@ def intend(
     """`roles` are those that act in this phase.
 
     With `only_driven` a hand that lags behind the screen does not catch up by itself. It moves while there is a drive,
-    and otherwise only by a script, or to open.
+    and otherwise only to open, or where a script closes it.
     """
     drive = shown.drive if phase.feedback else 0.0
     closure, way = shown.values.get("closure"), does if phase.feedback else "mirror"
     if closure is None:  # a rule without a hand of its own moves one by its drive
         closure, way = 1 - drive if does == "open" else drive, "mirror"
-    if only_driven and not (drive or phase.move):
+    if only_driven and not drive and phase.move in (None, "open hand"):
         closure, way = None if phase.feedback else closure, "open"
     return Intent(
         phase.cue,

@@ -213,7 +213,9 @@ class Engine:
         self._difficulties = self._own.difficulty, self._shown.difficulty
         self._announce_phase()
         if self._detector and sequencer.phase.feedback and not self._detector.thresholds:
-            self._emit("notice", {"text": NO_REST_YET})
+            self._detector.start_trial()  # the first rest may be this trial's own
+            if not self._detector.thresholds:
+                self._emit("notice", {"text": NO_REST_YET})
 
     def _announce_phase(self) -> None:
         phase = self.sequencer.phase

@@ -14,7 +14,7 @@ from regrasp.decoding.examples import Take
 from regrasp.decoding.layout import Layout, Recording
 from regrasp.decoding.model import MODEL_FORMAT, Expected, Fit, Model
 from regrasp.decoding.montage import Montage
-from regrasp.decoding.muscle import check_muscle, named
+from regrasp.decoding.muscle import MuscleCheck, Tension, check_muscle, named
 from regrasp.decoding.pipeline import Pipeline
 from regrasp.decoding.sides import Side
 from regrasp.game.detection import threshold_for
@@ -24,6 +24,7 @@ from regrasp.game.parts import find_part
 from regrasp.game.ticks import Cutter, Grid
 from regrasp.study.files import write_new
 from regrasp.study.record import Record, read_record
+from regrasp.study.reports.wording import RELAX, muscle_lines
 
 _LARGEST_MODEL = 200_000_000  # bytes
 
@@ -36,7 +37,15 @@ def fit_model(level: Level, takes: Sequence[Take], *, side_stated: bool = True) 
                 f"{layout.name} has {layout.rate:g} samples a second, and the first recording {first.layout.rate:g}. "
                 "Calibrate on recordings of one rate."
             )
-    return _model(level, takes, level.decoder.part.fit(level.decoder.settings, takes), side_stated=side_stated)
+    try:
+        fit = level.decoder.part.fit(level.decoder.settings, takes)
+    except InputError as error:
+        # Strong muscle gets the very trials that have it left out as noise.
+        muscle = _muscle_near(takes, ())[0]
+        if not (muscle and muscle.found):
+            raise
+        raise InputError(" ".join([str(error), *muscle_lines(muscle, first.affected, of_model=False), RELAX])) from None
+    return _model(level, takes, fit, side_stated=side_stated)
 
 
 def pooled_model(level: Level, model: Model, takes: Sequence[Take]) -> Model | None:
@@ -66,14 +75,18 @@ def _with_muscle_checked(fit: Fit, takes: Sequence[Take]) -> Fit:
     """No calibration is usable while muscle follows the cues: play would feed that back, or be held for it."""
     muscle = fit.muscle
     if muscle is None:
-        near = (*fit.channels, *takes[0].montage.resolve("sensorimotor"))
-        channels = [it for it in dict.fromkeys(near) if all(it in take.montage.layout.of_kind("eeg") for take in takes)]
-        muscle, tensions = check_muscle(takes, channels) if channels else (None, [])
+        muscle, tensions = _muscle_near(takes, fit.channels)
         # Faint muscle is named only if it tells the cues apart as well as the model does.
         if tensions and fit.verdict == "usable" and tensions[0].separation >= fit.accuracy:
             muscle = named(tensions[0])
     verdict = "weak" if fit.verdict == "usable" and muscle and muscle.found else fit.verdict
     return fit.model_copy(update={"muscle": muscle, "verdict": verdict})
+
+
+def _muscle_near(takes: Sequence[Take], used: Sequence[str]) -> tuple[MuscleCheck | None, list[Tension]]:
+    near = (*used, *takes[0].montage.resolve("sensorimotor"))
+    channels = [it for it in dict.fromkeys(near) if all(it in take.montage.layout.of_kind("eeg") for take in takes)]
+    return check_muscle(takes, channels) if channels else (None, [])
 
 
 def _expected(level: Level, montage: Montage, fit: Fit) -> Expected | None:

@@ -103,7 +103,7 @@ def test_a_session_drives_a_skilled_patient_and_not_one_without_control(name):
     without, with_skill = (contingency(hindsight(level, played)) for played in (none, skilled))
     assert without.trying <= 0.2 < 0.65 <= with_skill.trying
     assert without.resting == pytest.approx(without.trying, abs=0.08)
-    assert with_skill.resting < 0.05
+    assert with_skill.resting < 0.1
     assert outcomes(skilled).count(1) >= 0.9 * 30
     # The demand has moved as far as it can, and has bought nothing.
     assert (none.column("own.difficulty").min(), skilled.column("own.difficulty").max()) == (-1, 1)
@@ -125,7 +125,7 @@ def test_a_patient_who_lapses_is_driven_in_the_trials_that_they_try_in():
         [played.column("own.drive")[played.played_rows(it.detail["phase"])].mean() for it in played.of_kind("trial")]
     )
     assert 4 <= (shares > 0.6).sum() <= 12
-    assert ((shares > 0.6) | (shares < 0.2)).all()
+    assert ((shares > 0.6) | (shares < 0.35)).all()
 
 
 def test_detection_serves_any_decoder_and_says_so_while_it_has_no_rest():

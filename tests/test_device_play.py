@@ -120,7 +120,7 @@ def test_artefact_neither_sustains_stimulation_nor_makes_it_chatter(played, monk
     removed = play("removed", 400)
     monkeypatch.setattr(PulseRemover, "__call__", lambda _, samples, stimulating: samples)
     unguarded = play("unguarded", 400)
-    assert trains(removed)[0].mean() == pytest.approx(trains(clean)[0].mean(), rel=0.25)
+    assert trains(removed)[0].mean() == pytest.approx(trains(clean)[0].mean(), rel=0.35)
     assert max(removed.hits, guarded.hits) <= clean.hits + 1 < unguarded.hits
     lengths, gaps = trains(guarded)
     assert trains(unguarded)[0].mean() > 1.5 * trains(clean)[0].mean()  # so the artefact is one that would

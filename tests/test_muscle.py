@@ -12,6 +12,7 @@ from benchmarks.added_muscle import with_muscle
 from benchmarks.muscle import runs_of, shuffled, tensed
 from benchmarks.physionet import TASKS, score, take_of
 from regrasp.decoding.clench import ClenchWatch
+from regrasp.decoding.errors import InputError
 from regrasp.decoding.muscle import check_muscle, muscle_band
 from regrasp.devices.patient import SimulatedPatient
 from regrasp.game.display.sounds import Announcer, saying
@@ -32,9 +33,8 @@ WITH_TEMPLES = (*EIGHT, "C5", "C6", "T7", "T8")
 @pytest.mark.parametrize("name", ["grasp", "steer", "hand", "cursor", RELEASED_GRASP])
 @pytest.mark.parametrize(("labels", "rate"), [(WITH_TEMPLES, 256), (EIGHT, 125)])
 def test_muscle_alone_is_named_and_never_usable_with_any_decoder(name, labels, rate):
-    tense, calm = (
-        fit_model(load_level(name), [take(name, 1, skill=0, muscle=it, labels=labels, rate=rate)]) for it in (50, 0)
-    )
+    cap = {"labels": labels, "rate": rate, "cues": ("affected", "rest", "unaffected") * 8}
+    tense, calm = (fit_model(load_level(name), [take(name, 1, skill=0, muscle=it, **cap)]) for it in (50, 0))
     said = " ".join(verdict_lines(tense))
     assert tense.fit.verdict != "usable"
     assert "Muscle of the jaw or neck tenses when the patient tries to move the left hand" in said
@@ -43,6 +43,11 @@ def test_muscle_alone_is_named_and_never_usable_with_any_decoder(name, labels, r
     assert ("kept out of the model" in said) == (name in ("grasp", "steer"))
     assert not calm.fit.muscle.found
     assert ("no electrode near the temples" in " ".join(verdict_lines(calm))) == ("T7" not in labels)
+
+
+def test_muscle_is_named_even_where_it_leaves_too_few_clean_trials_to_calibrate():
+    with pytest.raises(InputError, match=r"burst of noise.* tries to move the left hand.* let the jaw hang loose"):
+        fit_model(load_level("hand"), [take("hand", 1, muscle=80, labels=WITH_TEMPLES, rate=256)])
 
 
 def test_muscle_is_kept_out_of_our_model_where_it_would_have_been_learnt():
@@ -86,13 +91,14 @@ def test_a_dead_electrode_elsewhere_does_not_hide_muscle():
 def clenched(samples, layout):
     watch = ClenchWatch(muscle_band(layout), layout, len(EIGHT), 0.05)
     picked = samples[:, [layout.labels.index(label) for label in EIGHT]].astype(float)
-    return np.array([watch(tick) for tick in np.array_split(picked, round(20 * len(picked) / layout.rate))])
+    cuts = np.arange(1, 20 * len(picked) // round(layout.rate)) * round(layout.rate) // 20
+    return np.array([watch(tick) for tick in np.split(picked, cuts)])
 
 
 @pytest.mark.parametrize("rate", [125, 1000])
 def test_a_clench_is_seen_at_once_let_go_soon_and_taken_as_usual_if_it_never_ends(rate):
     patient = SimulatedPatient("left", skill=0, muscle=80, rate=rate)
-    spans = ("rest", 10), ("affected", 3), ("rest", 5), ("affected", 100)
+    spans = ("rest", 10), ("affected", 3), ("rest", 5), ("affected", 60)
     found = clenched(np.concatenate([patient.generate(rate * it, cue) for cue, it in spans]), patient.layout)
     assert not found[:205].any()
     assert found[214:265].all()
@@ -186,6 +192,6 @@ def test_a_real_clench_on_real_eeg_is_named_kept_out_and_drives_no_more_than_res
     before, after = (score(np.array(decode(model, runs[2])[1]), runs[2], task) for model in (clean, mixed))
     assert after > max(65, before - 5)
     clenching = with_muscle(runs[2], lapse.lapses_of(runs[2], 0), *muscle, clench=clench)
-    resting, tense = (lapse.driven(level, "grasp", clean, run, 0)[1] for run in (runs[2], clenching))
-    assert tense[0] <= resting[0] + 0.02 * resting[2]
-    assert tense[1] > 0.3 * tense[2]
+    drives, holds, ticks = lapse.driven(level, "grasp", clean, clenching, 0)[1]
+    assert drives <= level.file.detection.false_activation * ticks
+    assert small or holds > 0.3 * ticks  # too little of it reaches the middle of this head

@@ -21,11 +21,11 @@ from regrasp.game.scene import Staging
 from regrasp.game.viewer import Viewer
 from regrasp.study.record import open_record
 from tests.commandline import QUICKLY, refusal, regrasp, settings
-from tests.sessions import calibrated, simulate
+from tests.sessions import RELEASED_GRASP, calibrated, simulate
 
 MANUAL = (Path(__file__).parents[1] / "docs/parts.md").read_text(encoding="utf-8")
 KINDS = ("decoder", "rule", "difficulty", "scene")
-SHIPPED = [load_document(path, "level").data for path in shipped_levels().values()]
+SHIPPED = [load_document(path, "level").data for path in (RELEASED_GRASP, *shipped_levels().values())]
 SECTIONS = {kind: {data[kind]["type"]: data[kind] for data in SHIPPED if kind in data} for kind in KINDS}
 SECTIONS["difficulty"]["fixed"] = {"type": "fixed"}
 
@@ -140,7 +140,9 @@ def combined(*names):
 def fit_by_their_needs(*names):
     decoder, rule, difficulty, scene = map(find_part, KINDS, names)
     is_used = names[2] == "fixed" or set(difficulty.gives) & set(rule.needs)
-    return is_used and set(rule.needs) <= {*decoder.gives, *difficulty.gives} and set(scene.needs) <= set(rule.gives)
+    detected = {"detected", "other_detected"} if "control" in decoder.gives else set()
+    given = {*decoder.gives, *detected, *difficulty.gives}
+    return is_used and set(rule.needs) <= given and set(scene.needs) <= set(rule.gives)
 
 
 @pytest.mark.parametrize("decoder", registered("decoder"))

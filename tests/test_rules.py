@@ -11,9 +11,11 @@ from regrasp.game.feedback import Outcome
 from regrasp.game.level import load_level
 from regrasp.game.referee import Referee
 from regrasp.game.rules.six_states import TRANSITIONS, Hand
+from tests.sessions import RELEASED_GRASP
 
 HIT, MISS, DRAW = Outcome.HIT, Outcome.MISS, Outcome.DRAW
 LEVELS = {name: load_level(name) for name in ("cursor", "grasp", "hand", "handshake", "orthosis")}
+LEVELS["reach"] = load_level(RELEASED_GRASP)
 
 
 def referee(name, level=None):
@@ -74,13 +76,13 @@ def test_the_orthosis_moves_only_during_imagery_and_is_closed_again_after_it():
     [("affected", 2, HIT), ("affected", 0.5, MISS), ("rest", -2, HIT), ("rest", -0.5, MISS)],
 )
 def test_a_higher_threshold_makes_both_lifting_and_resting_harder(cue, control, outcome):
-    feedback = trial(referee("grasp", level=1), controls([control] * 120), cue)
+    feedback = trial(referee("reach", level=1), controls([control] * 120), cue)
     assert feedback[-1].outcome is outcome
     assert any(each.drive for each in feedback) == (cue == "affected" and outcome is HIT)
 
 
 def test_a_reach_slips_back_without_a_jump():
-    progress = values(trial(referee("grasp"), controls([1.0] * 30 + [-1.0] * 90)), "progress")
+    progress = values(trial(referee("reach"), controls([1.0] * 30 + [-1.0] * 90)), "progress")
     assert max(progress) == pytest.approx(0.6)
     assert progress[-1] < 0.1
     assert np.abs(np.diff(progress)).max() <= 0.0201

@@ -56,6 +56,11 @@ def test_a_record_opens_with_its_devices_and_forms_and_can_be_reported_and_yoked
     assert shows_the_same(open_record(Path("sham.xdf")), record)
 
 
+def test_every_record_has_a_contingency(expected):
+    for path in Path().glob("*.xdf"):
+        assert 0 <= regrasp("report", path, "--json").json["own"]["contingency"]["trying"] <= 1
+
+
 def test_a_study_opens_and_can_be_unblinded(expected):
     assert not regrasp("study", "status", "study", "--json").json["warnings"]
     study = open_study(Path("study"))

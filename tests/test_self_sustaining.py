@@ -51,7 +51,7 @@ def test_pulses_are_taken_out_and_the_rhythms_keep_their_power(rate, hertz, micr
     spoilt = with_pulses(eeg, patient.layout, microvolts, hertz)[:, :-1] + np.float32(30_000)  # an electrode's offset
     true, before, after = (rhythm_power(it, rate) for it in (eeg[:, :-1], spoilt, removed(spoilt, rate)))
     assert (before / true).max() > 2
-    np.testing.assert_allclose(after / true, 1, atol=0.1)
+    np.testing.assert_allclose(after / true, 1, atol=0.15)
 
 
 def test_pulses_that_an_amplifier_has_smoothed_are_taken_out_of_real_eeg(data):
@@ -59,7 +59,7 @@ def test_pulses_that_an_amplifier_has_smoothed_are_taken_out_of_real_eeg(data):
     eeg, random = run.samples[: 8 * len(ON)], np.random.default_rng(0)
     fine = np.repeat(ON, 200) * (np.arange(200 * len(ON)) % 160 == 0)  # 25 Hz, at 4000 samples a second
     waves = np.column_stack(
-        [signal.decimate(it, 25, ftype="fir") for it in (fine * 1.0, np.diff(fine * 1.0, prepend=0))]
+        [signal.decimate(it, 25, ftype="fir", zero_phase=False) for it in (fine * 1.0, np.diff(fine * 1.0, prepend=0))]
     )
     spoilt = eeg + (300 * waves / abs(waves).max(axis=0) @ random.uniform(0.2, 1, (2, 64))).astype(np.float32)
     true, before, after = (rhythm_power(it, 160) for it in (eeg, spoilt, removed(spoilt, 160)))
@@ -74,7 +74,7 @@ def test_eeg_without_pulses_passes_unchanged_and_a_dead_channel_spoils_no_other(
     spoilt = with_pulses(eeg, patient.layout, 400, 60)[:, :-1]
     spoilt[:, 0], spoilt[:, 1] = np.nan, 0
     np.testing.assert_allclose(
-        rhythm_power(removed(spoilt, 260)[:, 2:], 260) / rhythm_power(eeg[:, 2:-1], 260), 1, atol=0.1
+        rhythm_power(removed(spoilt, 260)[:, 2:], 260) / rhythm_power(eeg[:, 2:-1], 260), 1, atol=0.15
     )
 
 

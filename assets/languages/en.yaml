@@ -35,7 +35,7 @@ words:
   eyes closed: {text: Eyes closed, sentence: "Close your eyes, and imagine the movement."}
   open along: {text: Open your hand, sentence: Imagine that your hand is opening.}
   sit still: {text: Sit still, sentence: Please sit still and relax.}
-  relax: {text: Relax your jaw, spoken: Gently relax your jaw and neck.}
+  relax: {text: Relax your jaw}
 
 # Written only.
 labels:

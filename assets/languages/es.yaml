@@ -34,7 +34,7 @@ words:
   eyes closed: {text: Ojos cerrados, sentence: Cierre los ojos e imagine el movimiento.}
   open along: {text: Abra la mano, sentence: Imagine que su mano se abre.}
   sit still: {text: No se mueva, sentence: "Por favor, relájese y no se mueva."}
-  relax: {text: Relaje la mandíbula, spoken: Relaje suavemente la mandíbula y el cuello.}
+  relax: {text: Relaje la mandíbula}
 
 labels:
   continue: Pulse Espacio para seguir

@@ -8,16 +8,12 @@ from regrasp.decoding.labels import position
 from regrasp.decoding.model import Expected, Model
 from regrasp.study.files import write_new
 from regrasp.study.reports.page import Html, element, page, paragraphs, picture, table
-from regrasp.study.reports.wording import muscle_lines, percent
+from regrasp.study.reports.wording import RELAX, muscle_lines, percent
 
 _ABOUT_PATTERNS = {
     "spatial patterns": ' To choose others, calibrate again with --set "decoder.pair=[1, 6]", say.',
     **dict.fromkeys(("tangent space", "filter bank"), " These are the two that weigh most in each band, band by band."),
 }
-_RELAX = (
-    "No calibration counts as usable while that goes on. Ask the patient to let the jaw hang loose and to try more "
-    "gently, support their head and arm, and calibrate again."
-)
 
 
 def verdict_lines(model: Model) -> list[str]:
@@ -28,7 +24,7 @@ def verdict_lines(model: Model) -> list[str]:
         *([_expected_line(model.expected)] if model.expected else []),
         *fit.notes,
         *muscle_lines(fit.muscle, model.affected),
-        _RELAX if fit.muscle and fit.muscle.found else ADVICE[fit.verdict],
+        RELAX if fit.muscle and fit.muscle.found else ADVICE[fit.verdict],
     ]
 
 

@@ -12,6 +12,10 @@ from regrasp.game.hindsight import Success
 if TYPE_CHECKING:
     from regrasp.study.analysis.statistics import Estimate
 
+RELAX = (
+    "No calibration counts as usable while that goes on. Ask the patient to let the jaw hang loose and to try more "
+    "gently, support their head and arm, and calibrate again."
+)
 SIMULATED = "A simulated patient shows that the software works. It says nothing about accuracy on people."
 BLIND = (
     "The study is still blind, so this leaves out all that could tell an arm or a pair: "

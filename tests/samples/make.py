@@ -1,4 +1,4 @@
-"""Makes a sample of every stored format, in a new folder: python -m tests.samples.make tests/samples/2
+"""Makes a sample of every stored format, in a new folder: python -m tests.samples.make tests/samples/3
 
 Run it when a format gets a new version. The folders of earlier versions are never changed.
 """
@@ -55,6 +55,9 @@ def main(folder):
         brief = settings(trials__open=trial, session="[{do: open, with: [stimulator]}]", decoder__channels="[C4, CP4]")
         played = "--eeg", "long.csv", *QUICKLY
         regrasp("play", "orthosis", *played, *brief, "--device", "stimulator=sim", "--out", "record.xdf")
+        lift = settings(session="[{do: lift, with: [stimulator]}]", trials__lift=trial)
+        devices = "--device", "stimulator=sim"
+        regrasp("play", "grasp", "--model", "grasp.json", *played, *lift, *devices, "--out", "grasp.xdf")
         store(
             Path("record.xdf"),
             fill(next(it for it in load_forms([Path("form.yaml")]) if it.name == "mood"), {"now": 1}),
