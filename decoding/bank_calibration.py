@@ -50,6 +50,7 @@ _FAINT = 0.001  # of a band's power
 _MASKING = 3.0  # times the muscle's own power
 _MOST_POOLED = 150  # trials, so that a new day always has a say
 _LEAST_KEPT = 0.5  # of the separation that earlier days had
+_CLEAR = 3.0  # standard deviations apart, at which nearly every trial is right
 
 
 class FilterBankSettings(TangentSpaceSettings):
@@ -181,7 +182,7 @@ def check_and_pool(settings: FilterBankSettings, fit: Fit, takes: Sequence[Take]
     centre, known = _centre(trials), earlier.discriminants
     points = _in_space(trials, Space(centre, earlier.masking, recipe.softness))
     today = HeldOut.of(kinds.tolist(), [known(trial.tested) for trial in points])
-    if _separation(today, axes) < _LEAST_KEPT * max(0.0, _separation(earlier.held_out, axes)):
+    if not _holds_up(today, earlier.held_out, axes):
         return None
     known = replace(known, trials=min(known.trials, _MOST_POOLED))
     pooled, held_out = learn_discriminants(points, axes, fit.channels, left, recipe, [], known)
@@ -262,11 +263,18 @@ def _against_muscle(
     return masking, [space(centre + added / 2) - space(centre - added / 2) for added in traces]
 
 
-def _separation(held_out: HeldOut, axes: Sequence[Axis]) -> float:
-    """Of the trials on the first axis, in their own standard deviations."""
+def _holds_up(today: HeldOut, earlier: HeldOut, axes: Sequence[Axis]) -> bool:
+    (gap, spread), (earlier_gap, earlier_spread) = _separation(today, axes), _separation(earlier, axes)
+    # A few trials measure their spread poorly, so clear ones need only keep their distance.
+    is_clear = gap >= max(_CLEAR * spread, _LEAST_KEPT * earlier_gap)
+    return is_clear or gap / spread >= _LEAST_KEPT * max(0.0, earlier_gap / earlier_spread)
+
+
+def _separation(held_out: HeldOut, axes: Sequence[Axis]) -> tuple[float, float]:
+    """On the first axis: the distance between the classes' trials, and their standard deviation."""
     kinds, means = held_out.by_trial(held_out.values[:, 0, LONG])
     first, second = (means[members] for members in classes_of(axes[0], axes, kinds))
-    return float((first.mean() - second.mean()) / np.sqrt((first.var(ddof=1) + second.var(ddof=1)) / 2))
+    return float(first.mean() - second.mean()), float(np.sqrt((first.var(ddof=1) + second.var(ddof=1)) / 2))
 
 
 def _score(calibration: Calibration, recipe: Recipe) -> Score:

@@ -59,6 +59,12 @@ def test_pooling_carries_a_model_to_a_changed_cap_and_grows_with_each_day():
     assert trials[-1] == 150
 
 
+def test_a_model_that_is_still_clear_is_kept_though_it_was_clearer_before():
+    level = load_level("grasp", ["decoder.channels=[C3, C4, CP3, CP4]"])
+    earlier = fit_model(level, [take("grasp", 1, cues=CHECK)])
+    assert pooled_model(level, earlier, [take("grasp", 3, cues=CHECK, skill=0.8)])
+
+
 @pytest.mark.parametrize("today", [{"skill": 0}, {"lesion": "shifted"}, {"muscle": 60}, {"cues": CHECK[:8]}])
 def test_a_model_that_does_worse_or_cannot_be_confirmed_is_given_up(today):
     level = load_level("grasp")
@@ -115,7 +121,7 @@ def test_a_course_begun_with_the_earlier_level_calibrates_for_the_new_decoder_an
 
 def test_in_a_study_a_sham_checks_and_recalibrates_for_themselves_and_is_shown_the_donor():
     seed = next(seed for seed in "0123456789" if next(arms(seed, "", [2, 4, 6])) == "sham")
-    regrasp("study", "init", "S", "--level", "grasp", "--sessions", 2, "--seed", seed, *FEW)
+    regrasp("study", "init", "S", "--level", "grasp", "--sessions", 2, "--seed", seed, *BRIEF)
     for written, flags, later in ("PILOT", ["--pilot"], "skill=1"), ("P01", [], "skill=1,lesion=shifted"):
         regrasp("study", "enrol", "S", written, "--affected", "left", *flags)
         for patient in "skill=1", later:

@@ -130,6 +130,7 @@ def combined(*names):
     parts = {kind: SECTIONS[kind][name] for kind, name in zip(KINDS, names, strict=True)}
     trial = [
         {"phase": "settle", "for": "8 s", "use_as": "baseline"},
+        {"phase": "rest", "for": "4 s"},
         {"phase": "try", "for": "4 s", "feedback": "live"},
     ]
     return read_level(
@@ -165,7 +166,7 @@ def test_parts_that_fit_play_together_and_the_others_are_refused_in_plain_words(
             stages[level.scene.name] = Stage(Staging(level.scene.name, level.scene.written, "left"), canvas)
         for item in played.in_order():
             viewer.see(item)
-            if isinstance(item, Tick) and item.phase == 1 and item.phase_tick in (0, 70):
+            if isinstance(item, Tick) and item.phase == 2 and item.phase_tick in (0, 70):
                 stages[level.scene.name].draw(viewer.view())
                 pictures.add(canvas.pixels()[:-5].tobytes())
         assert len(played.of_kind("trial")) == 1, names
