@@ -31,14 +31,17 @@ def forms_path(record: Path) -> Path:
     return record.with_suffix(".forms.json")
 
 
-def read_forms(record: Path) -> tuple[FilledForm, ...]:
-    """In the order in which they were filled in. No file means no forms."""
+def read_forms(record: Path, *, blind: bool = False) -> tuple[FilledForm, ...]:
+    """In the order in which they were filled in. No file means no forms.
+
+    `blind` leaves out guesses of the arm, since people guess better than chance.
+    """
     path = forms_path(record)
     try:
         written = json.loads(path.read_bytes())
         if written["regrasp_forms"] > FORMS_FORMAT:
             raise InputError(f"{path} was made by a later version of regrasp. Upgrade regrasp to open it.")
-        return FormsFile.model_validate(written).forms
+        return tuple(it for it in FormsFile.model_validate(written).forms if not (blind and it.form == "guess"))
     except FileNotFoundError:
         return ()
     except OSError as error:

@@ -5,6 +5,7 @@
 - A session that did not reach its end is resumed if play starts again within 12 hours, on the same level and side.
   Otherwise it stands as a short session, unless it had no trial: then its number is used again.
 - Rehearsals (--short) are no part of a course.
+- Sessions on the simulated patient are a course of their own.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -41,8 +42,10 @@ class Next:
     garden: float = 0.0
 
 
-def find_sessions(folders: Iterable[Path], participant: str, level_name: str) -> tuple[list[Session], list[str]]:
-    """Their sessions of one level, in order; and a notice for each file that could not be read."""
+def find_sessions(
+    folders: Iterable[Path], participant: str, level_name: str, *, simulated: bool | None = None
+) -> tuple[list[Session], list[str]]:
+    """Their sessions of one level, in order; and notices of what was left out. `simulated` is as in `one_course`."""
     records: dict[str, Record] = {}
     notices = []
     for path in sorted({path.resolve() for folder in folders for path in folder.glob("*.xdf")}):
@@ -56,7 +59,17 @@ def find_sessions(folders: Iterable[Path], participant: str, level_name: str) ->
         header = record.header
         if (header.participant, header.level_name) == (participant, level_name) and header.session is not None:
             records[header.id] = max(record, records.get(header.id, record), key=lambda it: len(it.played.events))
-    return group_sessions(records.values()), notices
+    kept, left_out = one_course(list(records.values()), simulated=simulated)
+    return group_sessions(kept), notices + left_out
+
+
+def one_course(records: Sequence[Record], *, simulated: bool | None = None) -> tuple[list[Record], list[str]]:
+    """The simulated ones or the others, and a notice of the rest. By default the others, if there are any."""
+    if simulated is None:
+        simulated = all(record.header.simulated for record in records)
+    kept = [record for record in records if record.header.simulated == simulated]
+    which = "a person's EEG" if simulated else "the simulated patient"
+    return kept, [f"Sessions on {which} are a course of their own, and are left out."] * (len(kept) < len(records))
 
 
 def group_sessions(records: Iterable[Record]) -> list[Session]:
@@ -77,7 +90,9 @@ def with_earlier_sittings(record: Record) -> Session:
     """A record, after those in its folder that it resumes."""
     header = record.header
     if header.resumes and header.participant:
-        sessions, _ = find_sessions([record.path.parent], header.participant, header.level_name)
+        sessions, _ = find_sessions(
+            [record.path.parent], header.participant, header.level_name, simulated=header.simulated
+        )
         for session in sessions:
             ids = [it.header.id for it in session]
             if header.resumes in ids:

@@ -89,6 +89,17 @@ def fill(form: Form, given: Mapping[str, object]) -> FilledForm:
     return FilledForm(form=form.name, by=form.by, at=datetime.now().astimezone(), answers=answers, scales=scales)
 
 
+def as_given(form: Form, filled: FilledForm) -> dict[str, int | str]:
+    """The reverse of `fill`, for the answers that the form still offers."""
+    given: dict[str, int | str] = {}
+    for item in (item for item in form.items if item.id in filled.answers):
+        answer = filled.answers[item.id]
+        stored = [choice.text if choice.value is None else choice.value for choice in form.choices_of(item)]
+        if answer in stored or not stored:
+            given[item.id] = stored.index(answer) if stored else str(answer)
+    return given
+
+
 def store(record: Path, filled: FilledForm) -> None:
     """Added to those that are there. None is ever replaced."""
     forms = FormsFile(regrasp_forms=1, forms=(*read_forms(record), filled))

@@ -72,6 +72,10 @@ class Header(Strict):
         return str(self.level["name"])
 
     @property
+    def simulated(self) -> bool:
+        return self.source == "sim"
+
+    @property
     def trials_planned(self) -> int:
         """With feedback, in the whole session."""
         return len(self.earlier) + sum(phase.feedback for phase in self.plan)

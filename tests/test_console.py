@@ -14,58 +14,11 @@ from regrasp.devices.patient import SimulatedPatient
 from regrasp.study.answers import read_forms
 from regrasp.study.forms import fill, load_forms
 from regrasp.study.record import open_record
-from regrasp.study.trial.allocation import arms
 from regrasp.study.trial.study import open_study
 from tests.browser import Client, browser, console, serious_faults  # noqa: F401
-from tests.commandline import QUICKLY, refusal, regrasp, settings, start
+from tests.commandline import refusal, regrasp, settings, start
+from tests.consoles import LEVEL, MARKUP, PASSPHRASE, in_scratch_folder, key, opened, trial  # noqa: F401
 from tests.screens import screen  # noqa: F401
-
-MARKUP = "<img src=x onerror=document.title='ran'>"
-PASSPHRASE = "plums in the icebox"
-LEVEL = f"""
-name: "{MARKUP}"
-decoder: {{type: power drop, channels: [C4], band: 17-23 Hz}}
-rule: {{type: sustain, takes: 60 s}}
-difficulty: {{type: fixed, threshold: -100}}
-scene: {{type: hand}}
-demonstration: never
-trials:
-  open:
-    - {{phase: settle, for: 1 s, use_as: baseline}}
-    - {{phase: imagine, for: 20 s, say: go, feedback: live}}
-session: [{{do: open, trials: 9, with: [stimulator]}}]
-"""
-expect.set_options(timeout=45_000)
-
-
-@pytest.fixture(autouse=True)
-def in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("REGRASP_PASSPHRASE", PASSPHRASE)
-
-
-def opened(browser, client):  # noqa: F811
-    page = browser.new_page(viewport={"width": 1400, "height": 1000})
-    page.problems = []
-    page.on("pageerror", lambda error: page.problems.append(error))
-    page.on("request", lambda it: it.url.startswith((client.origin, "data:")) or page.problems.append(it.url))
-    page.goto(client.address)
-    return page
-
-
-def key(page, name, *keys):
-    """Reaches a control by Tab alone, and presses keys on it."""
-    words = "(it) => [it.labels?.[0]?.firstChild.textContent, it.labels?.[0]?.textContent, it.textContent]"
-    for _ in range(80):
-        page.keyboard.press("Tab")
-        texts = page.evaluate(f"({words})(document.activeElement)")
-        if page.evaluate("document.activeElement != document.body") and any(
-            it and it.strip().startswith(name) for it in texts
-        ):
-            for each in keys or ["Enter"]:
-                page.keyboard.press(each)
-            return
-    pytest.fail(f"Tab never reaches {name}")
 
 
 def test_by_keyboard_alone_a_session_goes_from_preflight_through_a_stop_to_its_forms(browser):  # noqa: F811
@@ -136,28 +89,6 @@ def test_by_keyboard_alone_a_session_goes_from_preflight_through_a_stop_to_its_f
     regrasp("replay", path, "--verify")
 
 
-@pytest.fixture
-def trial():
-    """Two pilots who have played, and the seeds under which the first participant is real and is sham."""
-    seeds = {next(arms(seed, "", [2, 4, 6])): seed for seed in map(str, range(9))}
-    brief = settings(
-        session="[{do: open}]",
-        demonstration="never",
-        trials__open__0__for="1 s",
-        trials__open__1__for="500 ms",
-        trials__open__2__for="2 s",
-        trials__open__3__for="500 ms",
-    )
-
-    def make(folder, arm, pilots=("A",)):
-        regrasp("study", "init", folder, "--level", "orthosis", "--sessions", 1, "--seed", seeds[arm], *brief)
-        for pilot in pilots:
-            regrasp("study", "enrol", folder, pilot, "--affected", "left", "--pilot")
-            regrasp("study", "run", folder, pilot, "--eeg", "sim", *QUICKLY)
-
-    return make
-
-
 def test_the_coordinator_enrols_and_yokes_a_participant(browser, trial):  # noqa: F811
     trial("S", "sham", pilots=("A", "B"))
     with console("S") as client:
@@ -188,7 +119,7 @@ def test_the_coordinator_enrols_and_yokes_a_participant(browser, trial):  # noqa
     assert [(it.id, it.donor) for it in study.members] == [("A", None), ("B", None), ("P1", 2)]
 
 
-def test_all_that_is_sent_to_the_console_is_the_same_in_both_arms(trial):
+def test_all_that_is_sent_to_the_console_is_the_same_in_both_arms(trial):  # noqa: F811
     def watch(folder):
         with console(folder) as client:
             sent = [client.act("look") | {"streams": ""}, client.act("overview")]

@@ -131,7 +131,9 @@ def test_a_session_cut_short_is_not_resumed_a_day_later_and_a_missed_day_changes
 
 def test_a_side_that_contradicts_the_file_or_the_records_is_refused():
     command = "play", "orthosis", "--eeg", "sim", "--participant", "p.yaml", *FEW, *QUICKLY
-    assert "--affected is left, but p.yaml says right" in refusal(*command, "--affected", "left")
+    assert "given as left, but p.yaml says right. Check who is in the chair: it may not be P07" in refusal(
+        *command, "--affected", "left"
+    )
     regrasp(*command)
     Path("p.yaml").write_text("id: P07\naffected: left\n")
     assert "is of an affected right hand, but the participant file says left" in refusal(*command)

@@ -1,7 +1,6 @@
 """Sessions in real time, on real loopback streams, in a real window."""
 
 import json
-import threading
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,12 +10,11 @@ import numpy as np
 import pytest
 
 from regrasp.decoding.errors import InputError
-from regrasp.devices.lsl import load_pylsl
 from regrasp.devices.patient import SimulatedPatient
 from regrasp.devices.recordings import read_recording
-from regrasp.devices.rig import Rig
 from regrasp.game.view import Held
 from regrasp.study.record import open_record
+from tests.amplifier import amplifier
 from tests.commandline import refusal, regrasp, settings, start
 from tests.screens import eventually, press, screen  # noqa: F401
 
@@ -31,34 +29,6 @@ BRISK = settings(
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-@contextmanager
-def amplifier(layout, samples, chunk=8):
-    """Streams in real time once somebody listens. While `stalled` is set it keeps its samples back."""
-    pylsl, name, stalled, done = load_pylsl(Rig()), uuid4().hex, threading.Event(), threading.Event()
-    info = pylsl.StreamInfo(name, "EEG", len(layout.labels), layout.rate, "float32", name)
-    info.set_channel_labels(list(layout.labels))
-    info.set_channel_units("microvolts")
-    outlet = pylsl.StreamOutlet(info)
-
-    def send():
-        while not (outlet.have_consumers() or done.wait(0.01)):
-            pass
-        began, sent = time.monotonic(), 0
-        while sent < len(samples) and not done.wait(0.005):
-            due = int((time.monotonic() - began) * layout.rate) // chunk * chunk
-            if due > sent and not stalled.is_set():
-                outlet.push_chunk(np.ascontiguousarray(samples[sent:due]))
-                sent = due
-
-    sender = threading.Thread(target=send)
-    sender.start()
-    try:
-        yield f"lsl:{name}", stalled
-    finally:
-        done.set()
-        sender.join()
 
 
 @contextmanager

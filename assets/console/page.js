@@ -6,7 +6,9 @@ const $ = (id) => document.getElementById(id);
 const url = (path, more = "") => `${path}?token=${encodeURIComponent(TOKEN)}${more}`;
 const watchers = [];
 let state = {};
+let visit; // the one that this page was drawn for. Each patient gets a page that is loaded afresh
 let onCoordinatorPage = false;
+let leaving = false;
 
 function make(tag, properties = {}, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
@@ -38,6 +40,19 @@ function offer(select, options) {
   if (had && options.some(({ value }) => value === chosen)) select.value = chosen;
 }
 
+// A list that never chooses for the operator: it opens on its prompt, if it has one, and keeps a choice that has gone.
+function offerKeeping(select, options, prompt) {
+  const chosen = select.selectedOptions[0]?.offered;
+  const gone = chosen && !options.some(({ value }) => value === chosen.value);
+  const option = (offered, note = "") => make("option", { value: offered.value, offered }, offered.text + note);
+  select.replaceChildren(
+    ...(prompt ? [make("option", { disabled: true, selected: true }, prompt)] : []),
+    ...(gone ? [option(chosen, " (not found now)")] : []),
+    ...options.map((offered) => option(offered)),
+  );
+  if (chosen) select.value = chosen.value;
+}
+
 function tell(id, text) {
   write(id, text);
   if (text) $(id).scrollIntoView({ block: "center" });
@@ -47,7 +62,7 @@ function tell(id, text) {
 async function act(action) {
   let answer;
   try {
-    answer = await (await fetch(url("act"), { method: "POST", body: JSON.stringify(action) })).json();
+    answer = await (await fetch(url("act"), { method: "POST", body: JSON.stringify({ ...action, visit }) })).json();
   } catch {
     answer = { error: "regrasp did not answer. Check its terminal." };
   }
@@ -63,7 +78,15 @@ function onSubmit(id, handle) {
   });
 }
 
+// The coordinator's page belongs to no patient, so it is left alone until they turn from it.
 function showPage() {
+  if (state.visit !== visit && !onCoordinatorPage) {
+    document.querySelector("main").hidden = true;
+    write("about", "");
+    if (!leaving) location.replace(url("/"));
+    leaving = true;
+    return;
+  }
   const page = onCoordinatorPage ? "coordinator" : state.stage;
   for (const id of ["before", "during", "after", "coordinator"]) {
     const arriving = $(id).hidden && id === page;
@@ -91,8 +114,9 @@ async function poll() {
     if ($("error").textContent === lost) write("error", "");
     if (fresh.failure && fresh.failure !== state.failure) tell("error", fresh.failure);
     state = fresh;
+    visit ??= state.visit;
     showPage();
-    watchers.forEach((watch) => watch());
+    if (!leaving) watchers.forEach((watch) => watch());
   }
   setTimeout(poll, 250);
 }

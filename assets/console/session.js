@@ -5,6 +5,7 @@ const ROLES = ["hand", "stimulator", "tongue"];
 const fields = $("preflight").elements;
 const chosenDevices = () => Object.fromEntries(ROLES.map((role) => [role, fields[role].value]));
 const ticked = (id) => [...$(id).querySelectorAll("input:checked")].map(({ value }) => value);
+let who; // the participant whom the rest of the pre-flight was filled in for
 
 function checklist(id, passesCurrent) {
   const checks = [...(passesCurrent ? state.checks.current : []), ...state.checks.any];
@@ -19,29 +20,45 @@ async function look() {
   const found = await act({ do: "look" });
   if (!found) return;
   tell("error", failure || found.trouble);
-  offer(fields.participant, found.participants);
-  offer(fields.level, found.levels);
-  offer(fields.stream, found.streams);
-  ROLES.forEach((role) => offer(fields[role], found.devices[role]));
+  const several = found.participants.filter(({ value }) => value).length > 1;
+  offerKeeping(fields.participant, found.participants, several && "Choose who plays");
+  who = fields.participant.selectedOptions[0]?.offered;
+  offerKeeping(fields.level, found.levels);
+  offerKeeping(fields.stream, found.streams, "Choose this patient's stream");
+  ROLES.forEach((role) => offerKeeping(fields[role], found.devices[role]));
+  offerKeeping($("reopening").elements.session, found.earlier, "Choose a session");
+  $("reopening").hidden = !found.earlier.length;
   if (!found.participants.length) tell("message", "Nobody is due. Enrol somebody on the coordinator's page.");
 }
 
-// What was confirmed for one patient must not stand for the next.
+// A start that was refused may have been for the wrong person, so all is confirmed again.
 function forgetConfirmations() {
   $("preflight").querySelectorAll("input:not([name=short])").forEach((input) => (input.checked = false));
+  $("noting").reset();
 }
+
+fields.participant.addEventListener("change", () => {
+  if (who) {
+    forgetConfirmations();
+    fields.short.checked = false;
+    ROLES.forEach((role) => (fields[role].value = ""));
+    list("device-answers", []);
+  }
+  who = fields.participant.selectedOptions[0].offered;
+});
+ROLES.forEach((role) => fields[role].addEventListener("change", () => list("device-answers", [])));
 
 $("before").addEventListener("arrive", () => {
   document.querySelectorAll(".outside-study").forEach((element) => (element.hidden = state.study));
   forgetConfirmations();
   look();
 });
-fields.participant.addEventListener("change", forgetConfirmations);
 $("look").onclick = () => (write("error", ""), look());
 $("preview").onclick = () => act({ do: "preview", stream: fields.stream.value });
 $("check-devices").onclick = async () =>
   list("device-answers", (await act({ do: "check devices", devices: chosenDevices() }))?.lines ?? []);
 onSubmit("preflight", (given) => act({ ...given, do: "start", devices: chosenDevices(), checked: ticked("checks-before") }));
+onSubmit("reopening", (given) => act({ ...given, do: "earlier forms" }));
 
 document.querySelectorAll("[data-do]").forEach((button) => (button.onclick = () => act({ do: button.dataset.do })));
 $("go-on").onclick = () => act({ do: "go on" });
@@ -62,7 +79,7 @@ function refreshMirror() {
     mirrorBusy = false;
   };
   next.onerror = () => (mirrorBusy = false);
-  next.src = url("screen.jpg", `&at=${Date.now()}`);
+  next.src = url("screen.jpg", `&visit=${visit}&at=${Date.now()}`);
 }
 
 function showDevices({ devices }) {
@@ -91,7 +108,7 @@ function showDecoder({ open }) {
   for (const input of $("thresholds").querySelectorAll("input:not(:focus)")) input.value = open.thresholds[input.name];
   write("verdict", state.model?.lines.join(" ") ?? "");
   $("patterns").hidden = !state.model?.has_patterns;
-  const patterns = url("patterns.png", `&model=${state.model?.number}`);
+  const patterns = url("patterns.png", `&visit=${visit}&model=${state.model?.number}`);
   if (!$("patterns").hidden && $("patterns").getAttribute("src") !== patterns) $("patterns").src = patterns;
   $("pairing").hidden = !open.can_refit;
 }
@@ -99,7 +116,7 @@ function showDecoder({ open }) {
 watchers.push(() => {
   const { about = {}, now = {} } = state;
   const parts = [about.participant, about.session && `session ${about.session}`, about.level, about.affected && `${about.affected} hand`];
-  write("about", state.stage === "before" ? "" : parts.filter(Boolean).join(", "));
+  write("about", state.stage === "before" ? "" : parts.filter(Boolean).join(", ") + (about.source ? `. ${about.source}.` : ""));
   if (state.stage === "before") {
     const devices = chosenDevices();
     $("with-devices").hidden = !Object.values(devices).some(Boolean);

@@ -46,7 +46,9 @@ function overlay(canvas, lines) {
 }
 
 watchers.push(() => {
-  const signal = state.signal;
+  const stream = $("preflight").elements.stream.selectedOptions[0]?.offered;
+  const signal = state.stage === "before" && state.signal?.stream !== stream?.value ? undefined : state.signal;
+  write("signal-of", state.stage === "before" && signal ? `: ${stream.text}` : "");
   $("signal").hidden = !signal || onCoordinatorPage;
   if (!signal) return;
   const home = $(`signal-${state.stage}`);

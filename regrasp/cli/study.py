@@ -196,11 +196,12 @@ def event(
     id: Id,
     text: Annotated[str, Argument(metavar="TEXT", help="What happened.")],
     serious: Annotated[bool, Option("--serious", help="A serious adverse event.")] = False,
+    retract: Annotated[int | None, Option(metavar="N", help="Take back event N. TEXT then says why.")] = None,
 ) -> None:
-    """Log an adverse event."""
+    """Log an adverse event, or retract one."""
     from regrasp.commands.study import run_event
 
-    run_event(folder, id, text, serious=serious)
+    run_event(folder, id, text, retract, serious=serious)
 
 
 @app.command()

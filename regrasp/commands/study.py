@@ -12,6 +12,7 @@ from regrasp.live.blinded import blinded_session, receipt
 from regrasp.live.desk import Desk
 from regrasp.live.request import Request, Say
 from regrasp.live.session import Ending, play
+from regrasp.study.adverse_events import AdverseEvent
 from regrasp.study.reports.wording import clock
 from regrasp.study.trial import donors, members, unblinding
 from regrasp.study.trial.lists import enrol_list
@@ -99,13 +100,20 @@ def run_correct(
             show([f"Participant {member.number} is now {member.id}, with an affected {member.affected} hand."])
 
 
-def run_event(folder: Path, written: str, text: str, *, serious: bool) -> None:
+def run_event(folder: Path, written: str, text: str, retract: int | None, *, serious: bool) -> None:
     if not text.strip():
-        raise InputError("The event is empty. Say what happened, in quotes.")
-    member = members.report_adverse_event(open_study(folder), written, text.strip(), serious=serious)
-    show(
-        [f"Logged for {member.id}." + (" Report a serious event as your ethics approval requires." if serious else "")]
-    )
+        raise InputError(f"The text is empty. Say {'what happened' if retract is None else 'why'}, in quotes.")
+    if serious and retract is not None:
+        raise InputError("--retract only takes an event back. Leave --serious out, and then log the event anew.")
+    study = open_study(folder)
+    member = study.member(written)
+    if retract is not None:
+        members.retract_adverse_event(study, written, retract, text.strip())
+        show([f"Event {retract} of {member.id} is retracted. It stays in the log, and counts for nothing."])
+        return
+    number = members.report_adverse_event(study, written, AdverseEvent(text.strip(), serious))
+    duty = " Report a serious event as your ethics approval requires." if serious else ""
+    show([f"Logged for {member.id}. It is event {number}.{duty}"])
 
 
 def run_lock(folder: Path) -> None:

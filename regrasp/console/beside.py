@@ -7,6 +7,7 @@ import time
 import webbrowser
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from regrasp.live.request import Request, Say
 
 _WATCHED_SECONDS = 5.0  # a page that has not asked for this long has been closed
 _START_SECONDS = 60.0
+_CLOSING_SECONDS = 3.0
 
 
 def open_browser(address: str) -> None:
@@ -50,15 +52,24 @@ def console_beside(request: Request, study: Path | None, say: Say) -> Iterator[D
     desk = Desk(ours, essential=False)
     try:
         yield desk
-        desk.tell("over", "")
-        process.join(0.5)
-        if process.is_alive():
-            say("The forms are open in the console. Press Done there, or close the page.")
-            with suppress(KeyboardInterrupt):
-                process.join()
+    except Exception as error:  # a session that went wrong needs its forms most
+        _wait_for_forms(desk, process, str(error), say)
+        raise
+    else:
+        _wait_for_forms(desk, process, "", say)
     finally:
         desk.hang_up()
+        process.join(_CLOSING_SECONDS)  # it stores unfinished forms
         process.terminate()
+
+
+def _wait_for_forms(desk: Desk, process: BaseProcess, failure: str, say: Say) -> None:
+    desk.tell("over", failure)
+    process.join(0.5)
+    if process.is_alive():
+        say("The forms are open in the console. Press Done there, or close the page.")
+        with suppress(KeyboardInterrupt):
+            process.join()
 
 
 def _serve(line: Any, study: Path | None, rig: Path | None) -> None:
@@ -76,7 +87,6 @@ def _serve(line: Any, study: Path | None, rig: Path | None) -> None:
         line.send((server.address, ""))
         room.sitting = sitting = Sitting(line)
         sitting.over.wait()
-        while time.monotonic() - room.seen_at < _WATCHED_SECONDS and not (
-            room.closed.wait(0.1) or sitting.gone.is_set()
-        ):
-            pass
+        while sitting.record and time.monotonic() - room.seen_at < _WATCHED_SECONDS:
+            if room.closed.wait(0.1) or sitting.gone.is_set():
+                break

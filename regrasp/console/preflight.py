@@ -80,7 +80,7 @@ class Preview:
     """Listens to a source until it is closed."""
 
     def __init__(self, written: str, rig: Rig) -> None:
-        live = kind_of(written) == "lsl"
+        self.written, live = written, kind_of(written) == "lsl"
         self._source: Source = Live(written, rig) if live else simulate(written, "left", real_time=True, seed=0)
         layout = self._source.layout
         self._columns = [

@@ -1,6 +1,11 @@
-"""What the console shows, and what its buttons do. It goes from pre-flight through a session to its forms."""
+"""What the console shows, and what its buttons do. It goes from pre-flight through a session to its forms.
+
+That round is one `visit`, of one patient. A page names the visit that it was drawn for in each request, so that what
+was meant for one patient is never done to the next. Only Stop is taken from any page.
+"""
 
 import json
+import sys
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -9,13 +14,14 @@ from pathlib import Path
 from typing import Any
 
 from regrasp.console import coordination, preflight
+from regrasp.console.earlier import about_record, earlier_sessions
+from regrasp.console.session_forms import SessionForms
 from regrasp.console.sitting import Sitting
 from regrasp.decoding.errors import InputError
 from regrasp.game.lease import ROLES
 from regrasp.live.loading import load_rig
 from regrasp.live.request import Request
-from regrasp.study.forms import LONGEST_ANSWER, Form, fill, load_forms, store
-from regrasp.study.trial.members import report_adverse_event
+from regrasp.study.forms import LONGEST_ANSWER, load_forms
 from regrasp.study.trial.study import open_study
 
 Launch = Callable[[Request, str], Any]  # starts a session, for a study's participant if named, and gives its line
@@ -39,10 +45,12 @@ class Room:
         self._rig = load_rig(rig)
         own = [rig.parent / name for name in self._rig.forms] if rig else []
         self._forms = [form for form in load_forms(own) if study or not form.study_only]
-        self._filled: set[int] = set()
+        self.visit = 1
+        self._session_forms: SessionForms | None = None
+        self._earlier: dict[str, Path] = {}
         self._choices: dict[str, Any] = {}
         self._preview: preflight.Preview | None = None
-        self._acting = threading.Lock()
+        self._acting, self._opening = threading.Lock(), threading.Lock()
         self._last: tuple[str, float, dict[str, Any]] = ("", 0.0, {})
         self.seen_at = float("-inf")  # when a page last asked for the state
         self.closed = threading.Event()
@@ -50,27 +58,33 @@ class Room:
     @property
     def stage(self) -> str:
         sitting = self.sitting
+        if self._session_forms:
+            return "after"
         if sitting is None or (sitting.over.is_set() and not sitting.record and self._launch):
             return "before"
         return "after" if sitting.over.is_set() else "during"
 
     def state(self) -> dict[str, Any]:
         self.seen_at = time.monotonic()
-        stage, sitting, preview = self.stage, self.sitting, self._preview
+        # The visit is read first and changed last, so no page takes the last patient's state for the next one's.
+        visit, stage, sitting, preview = self.visit, self.stage, self.sitting, self._preview
         state: dict[str, Any] = {"stage": stage, "study": self._study is not None, "launches": self._launch is not None}
+        state["visit"] = visit
         state |= {"checks": {"current": CONTRAINDICATIONS, "any": [CUT_OFF]}, **(sitting.state() if sitting else {})}
         if stage == "before" and preview:
             state["signal"] = preview.scope.picture(spectra=False) | {
+                "stream": preview.written,
                 "silent": preview.silent,
                 "notices": list(preview.notices),
             }
         elif stage == "during" and sitting and sitting.scope:
             state["signal"] = sitting.scope.picture(spectra=not sitting.about["blinded"])
-        elif stage == "after" and sitting and sitting.record:
-            state["forms"] = [
-                _shown(form, sitting.record) | {"filled": index in self._filled}
-                for index, form in enumerate(self._forms)
-            ]
+        elif stage == "after":
+            try:
+                if forms := self._open_forms():
+                    state |= {"about": forms.about, "forms": forms.state()}
+            except InputError as error:
+                state["failure"] = str(error)
         return state
 
     def act(self, action: Mapping[str, Any]) -> dict[str, Any]:
@@ -88,6 +102,11 @@ class Room:
 
     def close(self) -> None:
         self._stop_preview()
+        try:
+            if self._session_forms:
+                self._session_forms.store_drafts()
+        except (InputError, OSError) as error:
+            sys.stderr.write(f"The answers of an unfinished form could not be stored. {error}\n")
 
     def _do(self, action: Mapping[str, Any]) -> dict[str, Any]:
         kind = action["do"]
@@ -97,6 +116,8 @@ class Room:
                 if kind == "overview"
                 else getattr(coordination, kind)(self._study, action)
             )
+        if action.get("visit", self.visit) != self.visit:
+            raise InputError("That was meant for an earlier session, which has been closed. Nothing was done.")
         doers = {"before": self._before, "during": self._during, "after": self._after}
         answer = doers[self.stage](kind, action)
         if answer is None:
@@ -105,12 +126,21 @@ class Room:
 
     def _before(self, kind: str, action: Mapping[str, Any]) -> dict[str, Any] | None:
         if kind == "look" or not self._choices:
-            self._choices = preflight.choices(open_study(self._study) if self._study else None, Path.cwd(), self._rig)
+            study = open_study(self._study) if self._study else None
+            choices = preflight.choices(study, Path.cwd(), self._rig)
+            self._earlier = earlier_sessions(study, Path.cwd(), (it["value"] for it in choices["participants"]))
+            self._choices = choices | {"earlier": [{"value": name, "text": name} for name in self._earlier]}
         if kind == "look":
             return self._choices
         if kind == "preview":
             self._stop_preview()
-            self._preview = preflight.Preview(_chosen(action["stream"], self._choices["streams"], "stream"), self._rig)
+            self._preview = preflight.Preview(self._chosen(action, "stream"), self._rig)
+            return {}
+        if kind == "earlier forms":
+            record = self._earlier[_offered(action.get("session"), self._choices["earlier"], "session")]
+            self._stop_preview()
+            self.sitting = None
+            self._session_forms = SessionForms(self._forms, record, self._study, about_record(record))
             return {}
         if kind == "check devices":
             return {"lines": preflight.check_devices(self._devices(action), self._rig) or ["No device is chosen."]}
@@ -120,15 +150,15 @@ class Room:
         return None
 
     def _start(self, action: Mapping[str, Any], launch: Launch) -> None:
-        who = _chosen(action["participant"], self._choices["participants"], "participant")
+        who = self._chosen(action, "participant")
         if action.get("affected") not in ("left", "right"):
             raise InputError("Look at the patient, and confirm which hand is affected.")
         devices = self._devices(action)
         if action.get("arm") and devices:
             _require_checks(action, passes_current=any(not it.startswith("hand") for it in devices))
         request = Request(
-            level="" if self._study else _chosen(action["level"], self._choices["levels"], "level"),
-            eeg=_chosen(action["stream"], self._choices["streams"], "stream"),
+            level="" if self._study else self._chosen(action, "level"),
+            eeg=self._chosen(action, "stream"),
             affected=action["affected"],
             rig=self._rig_path,
             participant=Path(who) if who and not self._study else None,
@@ -137,7 +167,6 @@ class Room:
             arm=bool(action.get("arm") and devices),
         )
         self._stop_preview()
-        self._filled.clear()
         self.sitting = Sitting(launch(request, who))
         if request.arm:
             self.sitting.ask({"do": "note", "text": "The operator went through the checks before arming."})
@@ -163,30 +192,36 @@ class Room:
         return {}
 
     def _after(self, kind: str, action: Mapping[str, Any]) -> dict[str, Any] | None:
-        assert self.sitting
-        if kind == "answer" and self.sitting.record:
-            number = range(len(self._forms)).index(action["form"])
-            filled = fill(self._forms[number], dict(action["answers"]))
-            store(self.sitting.record, filled)
-            self._filled.add(number)
-            if self._study and filled.form == "adverse events" and filled.answers.get("event", "none") != "none":
-                text = ": ".join(
-                    str(filled.answers[key]) for key in ("event", "what happened") if filled.answers.get(key)
-                )
-                serious = filled.answers.get("serious") == "yes"
-                report_adverse_event(open_study(self._study), self.sitting.about["participant"], text, serious=serious)
-            return {"message": "The answers are stored with the session."}
         if kind == "done":
+            if self._session_forms:
+                self._session_forms.store_drafts()
             if self._launch:
-                self.sitting = None
+                with self._opening:
+                    self.sitting = self._session_forms = None
+                self.visit += 1
             else:
                 self.closed.set()
             return {}
+        if kind == "draft" and (forms := self._open_forms()):
+            forms.keep_draft(action)
+            return {}
+        if kind == "answer" and (forms := self._open_forms()):
+            forms.answer(action)
+            return {"message": "The answers are stored with the session."}
         return None
+
+    def _open_forms(self) -> SessionForms | None:
+        with self._opening:
+            if not self._session_forms and (sitting := self.sitting) and sitting.over.is_set() and sitting.record:
+                self._session_forms = SessionForms(self._forms, sitting.record, self._study, sitting.about)
+            return self._session_forms
+
+    def _chosen(self, action: Mapping[str, Any], what: str) -> str:
+        return _offered(action.get(what), self._choices[f"{what}s"], what)
 
     def _devices(self, action: Mapping[str, Any]) -> list[str]:
         given = dict(action.get("devices", {}))
-        return [it for role in ROLES if (it := _chosen(given.get(role, ""), self._choices["devices"][role], role))]
+        return [it for role in ROLES if (it := _offered(given.get(role, ""), self._choices["devices"][role], role))]
 
     def _stop_preview(self) -> None:
         preview, self._preview = self._preview, None
@@ -195,7 +230,7 @@ class Room:
                 preview.close()
 
 
-def _chosen(value: object, options: Sequence[Mapping[str, str]], what: str) -> str:
+def _offered(value: object, options: Sequence[Mapping[str, str]], what: str) -> str:
     """Only what was offered, so that a request can name no file or port of its own."""
     if value not in [option["value"] for option in options]:
         raise InputError(f"Choose a {what} from the list. If it is not there, press Look again.")
@@ -206,11 +241,3 @@ def _require_checks(action: Mapping[str, Any], *, passes_current: bool) -> None:
     ticked = list(action.get("checked", []))
     if open_checks := [it for it in (*(CONTRAINDICATIONS if passes_current else ()), CUT_OFF) if it not in ticked]:
         raise InputError(f'The devices are not armed, since this is not confirmed: "{open_checks[0]}"')
-
-
-def _shown(form: Form, record: Path) -> dict[str, Any]:
-    items = [
-        {"id": item.id, "text": item.text, "choices": [it.text for it in form.choices_of(item)]}
-        for item in form.in_order(record.name)
-    ]
-    return {"title": form.title, "note": form.note, "by": form.by, "items": items}

@@ -21,6 +21,7 @@ from starlette.routing import Route
 from regrasp.assets import ASSETS
 from regrasp.console.pictures import Mirror, patterns_png
 from regrasp.console.room import Room
+from regrasp.console.sitting import Sitting
 from regrasp.decoding.errors import InputError
 from regrasp.game.display.errors import DisplayError
 from regrasp.live.loop import SessionError
@@ -110,7 +111,7 @@ class Server:
             return _json({"error": "The request is not one that the console sends. Reload the page."}, 400)
 
     def _screen(self, request: Request, body: bytes) -> Response:
-        sitting = self._room.sitting
+        sitting = self._sitting_for(request)
         if not (sitting and sitting.staging and sitting.view):
             return Response(status_code=204)
         try:
@@ -119,10 +120,14 @@ class Server:
             return PlainTextResponse(str(error), 409)
 
     def _patterns(self, request: Request, body: bytes) -> Response:
-        models = self._room.sitting.models if self._room.sitting else []
+        models = sitting.models if (sitting := self._sitting_for(request)) else []
         if not (models and "patterns" in models[-1].fit.arrays):
             return Response(status_code=204)
         return Response(patterns_png(models[-1]), media_type="image/png")
+
+    def _sitting_for(self, request: Request) -> Sitting | None:
+        sitting, visit = self._room.sitting, str(self._room.visit)
+        return sitting if request.query_params.get("visit", visit) == visit else None
 
 
 def _json(content: Any, status: int = 200) -> Response:

@@ -15,15 +15,16 @@ from uuid import uuid4
 
 from regrasp import __version__
 from regrasp.decoding.errors import InputError
+from regrasp.devices.sources import kind_of
 from regrasp.game.engine import FINISHED
 from regrasp.game.seam import live
 from regrasp.live.loop import SessionError
-from regrasp.live.preparation import prepare
+from regrasp.live.preparation import prepare, wrong_hand
 from regrasp.live.request import Enrolment, Prepared, Request, Say
 from regrasp.live.session import Ending
 from regrasp.study.course import next_session
 from regrasp.study.files import sha256_of, unused, write_new
-from regrasp.study.header import Seal
+from regrasp.study.header import Header, Seal
 from regrasp.study.record import Record, read_record
 from regrasp.study.trial import donors
 from regrasp.study.trial.members import check_identity, participant_file, require_active
@@ -91,6 +92,8 @@ def _prepare(study: Study, member: Member, request: Request, say: Say) -> Prepar
             raise InputError(
                 f"{member.id}'s record {path} is missing or damaged. Have the coordinator restore it from the backup."
             )
+    if sessions:
+        _check_source(member, sessions[-1][-1].header, request)
     course = next_session(
         sessions, study.level, member.affected, datetime.now().astimezone(), resume=not request.new_session
     )
@@ -110,6 +113,8 @@ def _prepare(study: Study, member: Member, request: Request, say: Say) -> Prepar
 
 
 def _check_flags(study: Study, member: Member, request: Request, say: Say) -> None:
+    if request.affected not in (None, member.affected):
+        raise wrong_hand(request.affected, member.id, f"{member.id} is enrolled as {member.affected}")
     fixed = {
         "--model": (request.model, "everybody calibrates"),
         "--events": (request.events, "the cues are the protocol's"),
@@ -117,16 +122,26 @@ def _check_flags(study: Study, member: Member, request: Request, say: Say) -> No
         "--yoke": (request.yoke, "the study decides what is shown"),
         "--set": (request.assignments, "the protocol is frozen"),
         "--short": (request.short and not study.protocol.short, "its sessions are of full length"),
-        "--affected": (
-            request.affected not in (None, member.affected),
-            f"{member.id} is enrolled as {member.affected}",
-        ),
     }
     for flag, (given, why) in fixed.items():
         if given:
             raise InputError(f"{flag} cannot be used in this study: {why}. Leave it out.")
     if request.seed is not None:
         say("--seed has no effect in a study, whose schedule follows from the session's number.")
+
+
+def _check_source(member: Member, last: Header, request: Request) -> None:
+    """A study's participant has one course, so it is all simulated or not at all."""
+    if last.simulated and kind_of(request.eeg) != "sim":
+        raise InputError(
+            f"{member.id}'s session {last.session} was played by the simulated patient, so they cannot go on from it. "
+            "Have the coordinator set it aside, with regrasp study correct."
+        )
+    if not last.simulated and kind_of(request.eeg) == "sim":
+        raise InputError(
+            f"{member.id} has played on their own EEG, so the simulated patient cannot play for them. "
+            "Choose their amplifier's stream."
+        )
 
 
 def _with_tape(study: Study, member: Member, prepared: Prepared) -> Prepared:

@@ -80,6 +80,7 @@ class Desk(Attachment):
             "session": header.session,
             "level": header.level_name,
             "affected": header.setup.affected,
+            "source": layout.name,
             "blinded": blinded,
             "marks": prepared.level.rule.part.marks,
             "limits": describe(prepared.equipment),

@@ -70,6 +70,13 @@ def prepare(request: Request, say: Say, enrolment: Enrolment | None = None) -> P
     return replace(prepared, equipment=choose_equipment(prepared, say))
 
 
+def wrong_hand(given: Side | None, who: str, known: str) -> InputError:
+    return InputError(
+        f"The affected hand was given as {given}, but {known}. Check who is in the chair: it may not be {who}. "
+        "If it is, look at the hand again, and have a wrong entry corrected before they play."
+    )
+
+
 def _check_flags(request: Request) -> None:
     kind = kind_of(request.eeg)
     if request.fast and is_live(request.eeg):
@@ -90,10 +97,8 @@ def _check_flags(request: Request) -> None:
 
 def _affected(request: Request, participant: Participant | None, model: Model | None, level: Level, say: Say) -> Side:
     if participant and request.affected not in (None, participant.affected):
-        raise InputError(
-            f"--affected is {request.affected}, but {request.participant} says {participant.affected}. "
-            "Leave the flag out, or correct the file."
-        )
+        file = request.participant.name if request.participant else ""
+        raise wrong_hand(request.affected, participant.id, f"{file} says {participant.affected}")
     if stated := participant.affected if participant else request.affected:
         return stated
     side = model.affected if model else level.written_for
@@ -123,7 +128,7 @@ def _course(
         sessions, course = enrolment.sessions, enrolment.next
     else:
         folders = [folder, *([request.out.parent] if request.out else [])]
-        sessions, notices = find_sessions(folders, participant.id, level.name)
+        sessions, notices = find_sessions(folders, participant.id, level.name, simulated=kind_of(request.eeg) == "sim")
         resume = not request.new_session and request.events is None
         course = next_session(sessions, level, affected, datetime.now().astimezone(), resume=resume)
     course = replace(course, garden=garden_before(sessions, course.number))

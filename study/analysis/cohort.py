@@ -12,7 +12,7 @@ from pathlib import Path
 
 from regrasp.decoding.errors import InputError
 from regrasp.decoding.sides import Side
-from regrasp.study.course import Session, group_sessions, with_earlier_sittings
+from regrasp.study.course import Session, group_sessions, one_course, with_earlier_sittings
 from regrasp.study.files import sha256_of
 from regrasp.study.participant import Participant
 from regrasp.study.record import NotARecordError, Record, open_record
@@ -76,8 +76,7 @@ def cohort_of_record(path: Path) -> Cohort:
 
 def cohort_of_participant(participant: Participant, folder: Path) -> Cohort:
     """Their sessions, level by level. Rehearsals are no part of a course."""
-    by_level: dict[str, list[Record]] = defaultdict(list)
-    skipped = []
+    theirs, skipped = [], []
     for path in sorted(folder.glob("*.xdf")):
         try:
             record = open_record(path)
@@ -87,10 +86,14 @@ def cohort_of_participant(participant: Participant, folder: Path) -> Cohort:
             skipped.append(str(error))
             continue
         if record.header.participant == participant.id and record.header.session is not None:
-            by_level[record.header.level_name].append(record)
+            theirs.append(record)
+    theirs, left_out = one_course(theirs)
+    by_level: dict[str, list[Record]] = defaultdict(list)
+    for record in theirs:
+        by_level[record.header.level_name].append(record)
     sessions = [session for records in by_level.values() for session in group_sessions(records)]
     blind = any(is_blind(record) for session in sessions for record in session)
-    return Cohort([Person(participant.id, participant.affected, lambda: sessions)], blind, skipped=skipped)
+    return Cohort([Person(participant.id, participant.affected, lambda: sessions)], blind, skipped=skipped + left_out)
 
 
 def cohort_of_study(study: Study, *, coded: bool = False, only: Member | None = None) -> Cohort:

@@ -105,7 +105,7 @@ class Measured:
 
     @property
     def simulated(self) -> bool:
-        return self.header.source == "sim"
+        return self.header.simulated
 
     @property
     def scales(self) -> dict[str, float]:
@@ -143,8 +143,7 @@ def measure(cohort: Cohort, session: Session, rhythms: Rhythms | None) -> Measur
     forms: list[FilledForm] = []
     for record in session:
         with cohort.skipping(record.path):
-            # People guess better than chance, so their guesses would hint at which code is which arm.
-            forms += [it for it in read_forms(record.path) if not (cohort.blind and it.form == "guess")]
+            forms += read_forms(record.path, blind=cohort.blind)
     known = {name: float(value) for name in MEASURES if (value := values.get(name)) is not None}
     return Measured(header.model_copy(update={"plan": ()}), is_complete(session), known, within, forms)
 

@@ -65,11 +65,10 @@ def session_report(
 
 def blind_session_report(session: Sequence[Record], eeg: Sequence[Html]) -> str:
     """Only what the patient's own EEG decides, whatever they were shown."""
-    opening = paragraphs([_who(session), BLIND, *([SIMULATED] if session[-1].header.source == "sim" else [])])
+    opening = paragraphs([_who(session), BLIND, *([SIMULATED] if session[-1].header.simulated else [])])
     delays = section("Delays", _delays(session))
-    return page(
-        session[-1].header.level_name, *opening, *eeg, *_holds(session, blind=True), *delays, *_calibration(session)
-    )
+    closing = *_calibration(session), *_forms(session, blind=True)
+    return page(session[-1].header.level_name, *opening, *eeg, *_holds(session, blind=True), *delays, *closing)
 
 
 def _who(session: Sequence[Record]) -> str:
@@ -98,7 +97,7 @@ def _overview(session: Sequence[Record]) -> list[str]:
             else "The record is incomplete: it was cut short."
         ),
     ]
-    if header.source == "sim":
+    if header.simulated:
         lines.append(SIMULATED)
     if header.donor:
         lines.append("This was a sham: the feedback shown was a donor's. The figures below are the patient's own.")
@@ -216,9 +215,9 @@ def _stimulator_lags(record: Record) -> list[float]:
     return [float(seconds[start + on[0]] - seconds[start]) for start, on in firsts if len(on)]
 
 
-def _forms(session: Sequence[Record]) -> list[Html]:
+def _forms(session: Sequence[Record], *, blind: bool = False) -> list[Html]:
     try:
-        forms = [form for record in session for form in read_forms(record.path)]
+        forms = [form for record in session for form in read_forms(record.path, blind=blind)]
     except InputError as error:
         return section("Forms", paragraphs([str(error)]))
     rows = [

@@ -1,12 +1,15 @@
 """What can happen to a participant. Each is one entry in the log, so each happens once or not at all."""
 
 import re
+from dataclasses import asdict
+from datetime import datetime
 from pathlib import Path
 
 from regrasp.decoding.errors import InputError, suggest
 from regrasp.decoding.sides import Side
 from regrasp.decoding.text import as_text
 from regrasp.game.document import load_document
+from regrasp.study.adverse_events import AdverseEvent
 from regrasp.study.files import replace_whole, require_new
 from regrasp.study.participant import Participant, coded_id
 from regrasp.study.trial.allocation import arm_of
@@ -99,12 +102,35 @@ def withdraw(study: Study, written: str, reason: str) -> Member:
     return member
 
 
-def report_adverse_event(study: Study, written: str, text: str, *, serious: bool) -> Member:
-    """Harm can come to light at any time, so this works after a withdrawal and after the lock."""
+def report_adverse_event(study: Study, written: str, event: AdverseEvent) -> int:
+    """Gives its log entry. Harm can come to light at any time, so this works after a withdrawal and after the lock."""
     with study.changing(even_if_locked=True):
         member = study.member(written)
-        study.log.add("adverse event", {"member": member.number, "id": member.id, "text": text, "serious": serious})
-    return member
+        return study.log.add("adverse event", {"member": member.number, "id": member.id, **asdict(event)})
+
+
+def retract_adverse_event(study: Study, written: str, number: int, reason: str) -> None:
+    """It stays in the log, and counts for nothing."""
+    with study.changing(even_if_locked=True):
+        member = study.member(written)
+        if number not in [entry.number for entry in member.adverse_events]:
+            theirs = "; ".join(f"{it.number}, {it.detail['text']}" for it in member.adverse_events) or "none"
+            raise InputError(f"{member.id} has no adverse event {number}. Theirs are: {theirs}. Check the number.")
+        study.log.add("event retracted", {"member": member.number, "id": member.id, "entry": number, "reason": reason})
+
+
+def report_from_form(
+    study: Study, record: Path, event: AdverseEvent | None, filled_at: datetime, corrects: datetime | None
+) -> None:
+    """`corrects` is when the form was filled in before, if these answers replace those."""
+    with study.changing(even_if_locked=True):
+        member = next(it for it in study.members if record.name in it.records)
+        who = {"member": member.number, "id": member.id}
+        replaced = [it for it in member.adverse_events if corrects and it.detail.get("form") == corrects.isoformat()]
+        if event:  # first, so that a crash leaves one too many and never one too few
+            study.log.add("adverse event", {**who, **asdict(event), "form": filled_at.isoformat()})
+        for entry in replaced:
+            study.log.add("event retracted", {**who, "entry": entry.number, "reason": "Its form was corrected."})
 
 
 def require_active(member: Member) -> None:

@@ -231,6 +231,8 @@ def _apply_to(member: Member, entry: Entry, folder: Path) -> None:
         member.withdrawal = entry
     elif kind == "adverse event":
         member.adverse_events.append(entry)
+    elif kind == "event retracted":
+        member.adverse_events = [it for it in member.adverse_events if it.number != detail["entry"]]
     elif kind == "unblinded one":
         member.unblinded = True
 

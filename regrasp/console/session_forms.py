@@ -1,0 +1,60 @@
+"""The forms of one session. What has been answered so far is kept here, so that the page can be closed or reloaded."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from regrasp.study.adverse_events import ADVERSE_EVENTS, event_in
+from regrasp.study.answers import FilledForm, read_forms
+from regrasp.study.forms import Form, as_given, fill, store
+from regrasp.study.trial.members import report_from_form
+from regrasp.study.trial.study import open_study
+
+
+class SessionForms:
+    def __init__(self, forms: Sequence[Form], record: Path, study: Path | None, about: Mapping[str, Any]) -> None:
+        self._forms, self._record, self._study, self.about = forms, record, study, about
+        self._latest: dict[tuple[str, str], FilledForm] = {(it.form, it.by): it for it in read_forms(record)}
+        self._drafts: dict[int, dict[str, Any]] = {}
+
+    def state(self) -> list[dict[str, Any]]:
+        return [self._shown(form) | {"draft": self._drafts.get(number)} for number, form in enumerate(self._forms)]
+
+    def keep_draft(self, action: Mapping[str, Any]) -> None:
+        number, answers = self._number(action), dict(action["answers"])
+        if not answers:
+            self._drafts.pop(number, None)
+            return
+        fill(self._forms[number], answers)  # so that it can be stored later, unattended
+        at = range(len(self._forms[number].items)).index(action["at"])
+        self._drafts[number] = {"form": number, "answers": answers, "at": at, "another": bool(action.get("another"))}
+
+    def answer(self, action: Mapping[str, Any]) -> None:
+        """Adverse events that are answered again correct the last answers, unless it is `another` event."""
+        number = self._number(action)
+        form = self._forms[number]
+        filled, earlier = fill(form, dict(action["answers"])), self._latest.get((form.name, form.by))
+        store(self._record, filled)
+        if self._study and form.name == ADVERSE_EVENTS:
+            corrects = earlier.at if earlier and not action.get("another") else None
+            report_from_form(open_study(self._study), self._record, event_in(form, filled), filled.at, corrects)
+        self._latest[form.name, form.by] = filled
+        self._drafts.pop(number, None)
+
+    def store_drafts(self) -> None:
+        while self._drafts:
+            self.answer(self._drafts.pop(min(self._drafts)))
+
+    def _number(self, action: Mapping[str, Any]) -> int:
+        return range(len(self._forms)).index(action["form"])
+
+    def _shown(self, form: Form) -> dict[str, Any]:
+        items = [
+            {"id": item.id, "text": item.text, "choices": [it.text for it in form.choices_of(item)]}
+            for item in form.in_order(self._record.name)
+        ]
+        latest = self._latest.get((form.name, form.by))
+        # A patient's earlier answers are not shown, since they would lead the next.
+        to_correct = as_given(form, latest) if latest and form.name == ADVERSE_EVENTS else None
+        facts = {"title": form.title, "note": form.note, "by": form.by, "items": items}
+        return facts | {"filled": latest is not None, "to_correct": to_correct}
