@@ -25,7 +25,7 @@ from regrasp.decoding.errors import InputError
 from regrasp.decoding.layout import Floats
 
 _MAGIC = b"XDF:"
-_BOUNDARY_MARK = bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4")
+BOUNDARY_MARK = bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4")
 _FILE_HEADER, _STREAM_HEADER, _SAMPLES, _CLOCK_OFFSET, _BOUNDARY, _STREAM_FOOTER = range(1, 7)
 _NUMBERS = {"int8": "<i1", "int16": "<i2", "int32": "<i4", "int64": "<i8", "float32": "<f4", "double64": "<f8"}
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -120,8 +120,9 @@ def clock_offset(stream_id: int, time: float, offset: float) -> bytes:
     return _chunk(_CLOCK_OFFSET, struct.pack("<Idd", stream_id, time, offset))
 
 
-def boundary() -> bytes:
-    return _chunk(_BOUNDARY, _BOUNDARY_MARK)
+def boundary(note: bytes = b"") -> bytes:
+    """Readers skip it by its length, or look for the mark that ends it. Not all of them skip an unknown chunk."""
+    return _chunk(_BOUNDARY, note, BOUNDARY_MARK)
 
 
 def stream_footer(stream_id: int, first: float, last: float, count: int) -> bytes:

@@ -1,6 +1,7 @@
 """The public API, which `regrasp` hands on. docs/api.md describes it."""
 
 import os
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -24,20 +25,20 @@ from regrasp.study.analysis.reanalysis import run_engine
 from regrasp.study.export.raw import as_raw
 from regrasp.study.export.tables import Tables, record_tables, tables_of
 from regrasp.study.models import check_model, check_rate, load_model
-from regrasp.study.record import open_record
+from regrasp.study.record import Record, open_record
 
 __all__ = ["InputError", "Tables", "read_raw", "read_tables", "run_level"]
 
 
 def read_raw(record: str | os.PathLike[str]) -> Any:
     """A record's EEG as an `mne.io.Raw`, with its phases, outcomes and holds as annotations."""
-    opened = open_record(Path(record))
+    opened = _opened(Path(record))
     return as_raw(opened, blind=is_blind(opened))
 
 
 def read_tables(record: str | os.PathLike[str]) -> Tables:
     """A record's trials, ticks and events, as pandas DataFrames."""
-    opened = open_record(Path(record))
+    opened = _opened(Path(record))
     return record_tables(opened, blind=is_blind(opened))
 
 
@@ -103,3 +104,10 @@ def _tick_by_tick(engine: Engine, samples: Samples) -> Iterator[Samples | Comman
         if engine.sequencer.phase.waits_for == "continue" and not engine.sequencer.released:
             yield Command("continue")
         yield samples[engine.samples : engine.grid.end(engine.ticks + 1)]
+
+
+def _opened(path: Path) -> Record:
+    record = open_record(path)
+    if record.damage:
+        warnings.warn(record.damage, stacklevel=3)
+    return record

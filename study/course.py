@@ -58,6 +58,7 @@ def find_sessions(
             continue
         header = record.header
         if (header.participant, header.level_name) == (participant, level_name) and header.session is not None:
+            notices += [record.damage] if not record.whole and record.damage else []
             records[header.id] = max(record, records.get(header.id, record), key=lambda it: len(it.played.events))
     kept, left_out = one_course(list(records.values()), simulated=simulated)
     return group_sessions(kept), notices + left_out
@@ -69,7 +70,9 @@ def one_course(records: Sequence[Record], *, simulated: bool | None = None) -> t
         simulated = all(record.header.simulated for record in records)
     kept = [record for record in records if record.header.simulated == simulated]
     which = "a person's EEG" if simulated else "the simulated patient"
-    return kept, [f"Sessions on {which} are a course of their own, and are left out."] * (len(kept) < len(records))
+    return kept, [f"Sessions on {which} do not count here: they are a course of their own."] * (
+        len(kept) < len(records)
+    )
 
 
 def group_sessions(records: Iterable[Record]) -> list[Session]:

@@ -4,15 +4,20 @@ For the dose, a session is the last 12 hours: resumed or begun afresh, on any le
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import datetime, timedelta
+from itertools import islice
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from regrasp.decoding.errors import InputError
+from regrasp.study.digests import spans
 from regrasp.study.record import NotARecordError, Record, read_record
 
 DOSE_WINDOW = timedelta(hours=12)
 UNWRITTEN_SECONDS = 5.0  # a record that was cut short may lack its last train
+_SAMPLE_BYTES = 4
 
 
 class Spent(NamedTuple):
@@ -23,7 +28,24 @@ class Spent(NamedTuple):
 def dose_of(record: Record) -> float:
     if "stimulator" not in record.header.devices:
         return 0.0
+    if record.damage:
+        return _dose_despite_damage(record)
     return record.delivered.dose + (0.0 if record.whole else UNWRITTEN_SECONDS)
+
+
+def _dose_despite_damage(record: Record) -> float:
+    """Each tick has the total so far, so the last sound one tells. All that follows it counts as stimulation."""
+    sound = [span for span in spans(record.path) if span.sound]
+    if not sound:
+        raise InputError(record.damage)
+    with TemporaryDirectory() as folder, record.path.open("rb") as file:
+        with (rest := Path(folder, "sound.xdf")).open("wb") as copy:
+            for span in sound:
+                file.seek(span.start)
+                copy.write(file.read(span.stop - span.start))
+        dose = replace(record, path=rest).delivered.dose
+    layout, unread = record.header.setup.layout, record.path.stat().st_size - sound[-1].stop
+    return dose + unread / (_SAMPLE_BYTES * len(layout.labels) * layout.rate) + UNWRITTEN_SECONDS
 
 
 def spent_dose(folders: Iterable[Path], participant: str, now: datetime, *, count_simulated: bool) -> Spent:
@@ -35,8 +57,12 @@ def spent_dose(folders: Iterable[Path], participant: str, now: datetime, *, coun
             if age > 2 * DOSE_WINDOW.total_seconds():
                 continue
             record = read_record(path)
+            if not all(span.sound for span in islice(spans(path), 1)):  # then nobody can say whose it is
+                raise InputError(record.damage)
             header, stimulator = record.header, record.header.devices.get("stimulator")
-            if header.participant != participant or not stimulator or not (stimulator.port or count_simulated):
+            # A study gives each participant a folder, and their id may have been corrected since.
+            theirs = header.participant == participant or header.seal is not None
+            if not theirs or not stimulator or not (stimulator.port or count_simulated):
                 continue
             # Holds without samples make a session longer than its ticks, so the file's own time counts too.
             if min(now - header.started - timedelta(seconds=record.seconds), timedelta(seconds=age)) < DOSE_WINDOW:

@@ -22,6 +22,7 @@ from regrasp.game.table import Columns, Played
 from regrasp.game.ticks import Grid
 from regrasp.game.view import Held, Result
 from regrasp.game.viewer import result_of
+from regrasp.study.digests import CLOSING_BYTES, spans
 from regrasp.study.header import RECORD_FORMAT, Header
 from regrasp.study.outputs import LABELS, OUTPUTS_STREAM, Delivered
 from regrasp.study.recorder import EEG_STREAM, EVENTS_STREAM, HEADER_NOTE, TICKS_STREAM
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from regrasp.study.trial.keys import Key
 
 RECORDING_ENDED = "the recording ended"
+_FOOTER_END, _FOOTERS_BYTES = b"</sample_count></info>", 2000
 _DETAILS = {  # what readers count on finding in each kind of event
     "phase": {"phase"},
     "trial": {"phase", "block", "run", "trial", "outcome", "difficulty", "next_difficulty"},
@@ -76,6 +78,25 @@ class Record:
         if stream and (stream.labels != LABELS or not delivered.is_sound()):
             raise InputError(f"{self.path} is damaged: what its devices did cannot be read. Use another copy.")
         return delivered
+
+    @cached_property
+    def damage(self) -> str | None:
+        """A sentence, if the file is not as it was written. Being cut short is no damage. It reads the whole file."""
+        size, found = self.path.stat().st_size, list(spans(self.path))
+        checked = found[-1].stop if found else 0
+        with self.path.open("rb") as file:
+            file.seek(max(0, size - _FOOTERS_BYTES))
+            tail = file.read()
+        was_closed = tail.count(_FOOTER_END) >= (4 if self.header.devices else 3)
+        # The last digest may be cut off, but nothing else follows the footers.
+        is_cut = self.header.regrasp_record > 2 and len(tail.rpartition(_FOOTER_END)[2]) < CLOSING_BYTES
+        at = next((span.start for span in found if not span.sound), None)
+        if at is None and was_closed and not is_cut and (not self.whole or 0 < checked < size):
+            at = checked
+        if at is None:
+            return None
+        place = f", first at about {100 * at // size} % of its length" if found else ""
+        return f"{self.path} has been damaged or edited{place}, so its figures may be wrong. Use another copy."
 
     @cached_property
     def level(self) -> Level:
@@ -153,6 +174,8 @@ def read_record(path: Path, *, skim: bool = False) -> Record:
     file = read_xdf(path, only=lambda stream: stream.name in (TICKS_STREAM, EVENTS_STREAM), leave_numbers=skim)
     streams = {stream.name: stream for stream in file.streams}
     if not {EEG_STREAM, TICKS_STREAM, EVENTS_STREAM} <= streams.keys():
+        if streams and not all(span.sound for span in spans(path)):
+            raise InputError(f"{path} is damaged: its header cannot be read. Use another copy.")
         if streams.keys() <= {EEG_STREAM, TICKS_STREAM} and not file.whole:
             raise InputError(f"{path} is too short: it was cut before the end of its header. Use another copy.")
         raise NotARecordError(f"{path} is not a regrasp record. To play a game on it, use regrasp play LEVEL --eeg.")

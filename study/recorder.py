@@ -18,6 +18,7 @@ from regrasp.decoding.layout import Samples
 from regrasp.game.messages import Event, Tick
 from regrasp.game.table import Columns
 from regrasp.game.ticks import Grid
+from regrasp.study.digests import Chain
 from regrasp.study.files import create
 from regrasp.study.header import Header
 from regrasp.study.outputs import LABELS, OUTPUTS_STREAM
@@ -49,7 +50,7 @@ class Recorder:
         if header.level_folder:
             with suppress(ValueError):  # on Windows, no relative path leads to another drive
                 written["level_folder"] = Path(os.path.relpath(header.level_folder, path.resolve().parent)).as_posix()
-        self._file = create(path)
+        self._file, self._chain = create(path), Chain()
         self._write(
             xdf.file_header(),
             xdf.stream_header(_EEG, EEG_STREAM, "EEG", layout.labels, layout.rate, "float32", units, kinds),
@@ -105,8 +106,7 @@ class Recorder:
         self._syncer.join()
         with self._file:
             self.flush()
-            for stream, count in self._counts.items():
-                self._write(xdf.stream_footer(stream, *self._spans.get(stream, (0.0, 0.0)), count))
+            self._write(*(xdf.stream_footer(it, *self._spans.get(it, (0.0, 0.0)), n) for it, n in self._counts.items()))
             with suppress(OSError):  # some network drives cannot
                 os.fsync(self._file.fileno())
 
@@ -117,8 +117,10 @@ class Recorder:
         return stamps
 
     def _write(self, *parts: bytes) -> None:
-        self._file.write(b"".join(parts))
-        self._file.flush()
+        if written := b"".join(parts):
+            self._file.write(written)
+            self._file.write(self._chain.closing(written))
+            self._file.flush()
 
     def _sync(self) -> None:
         """Against a flat battery. It has a thread, since a disk can take longer than a tick."""

@@ -18,6 +18,8 @@ from regrasp.study.record import RECORDING_ENDED, Record
 def check_donor(donor: Record, level: Level) -> None:
     """Refuse a donor whose session was not whole, not real, or of another level."""
     name, header = donor.path, donor.header
+    if donor.damage:
+        raise InputError(f"It cannot be a donor. {donor.damage}")
     if not donor.whole or donor.ended not in (FINISHED, RECORDING_ENDED):
         cause = f"it ended early ({donor.ended})" if donor.whole else "it was cut short"
         raise InputError(f"{name} cannot be a donor: {cause}. Use the record of a session that was played to its end.")

@@ -181,9 +181,9 @@ def test_sessions_on_the_simulator_are_a_course_of_their_own():
     assert play("own.csv").header.resumes == own.header.id
     course = regrasp("course", "P01.yaml", "grasp", *brief, "--json")
     assert [it["session"] for it in course.json["sessions"]] == [1]
-    assert "simulated patient are a course of their own" in course.err
+    assert "simulated patient do not count here" in course.err
     report = regrasp("report", "P01.yaml", "--json").json
-    assert report["skipped"] == ["Sessions on the simulated patient are a course of their own, and are left out."]
+    assert report["skipped"] == ["Sessions on the simulated patient do not count here: they are a course of their own."]
     assert "A simulated patient" not in Path(report["report"]).read_text(encoding="utf-8")
 
 

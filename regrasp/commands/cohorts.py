@@ -31,7 +31,10 @@ def open_cohort(path: Path, purpose: str, who: str | None, *, coded: bool) -> tu
     if who and coded:
         raise InputError("--coded compares arms, and --participant picks one person. Leave one out.")
     if is_record(path):
-        return cohort_of_record(path), None
+        cohort = cohort_of_record(path)
+        for damage in filter(None, (record.damage for record in cohort.people[0].sessions()[0])):
+            say(damage)
+        return cohort, None
     if not path.is_dir():
         participant = load_document(path, "participant").read(Participant)
         if not (path.resolve().parent.name == "participants" and is_study(path.resolve().parent.parent)):

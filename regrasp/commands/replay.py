@@ -39,7 +39,9 @@ def run_replay(
                 raise InputError(f"{out} would be a {suffix[1:].upper()} file. End its name with {suffix}.")
     load_rig(rig)
     record = open_record(path)
-    if not record.whole:
+    if record.damage and not (verify or yoke):
+        say(record.damage)
+    elif not (record.whole or record.damage):
         say(f"{path} is incomplete: it was cut short after {clock(record.seconds)}.")
     if (video or frame) and not len(record.played.rows):
         raise InputError(f"{path} is too short to draw: it has no tick. Use another record.")
@@ -90,6 +92,8 @@ def _verify(record: Record, yoke: Path | None) -> None:
     if donor and donor.header.id != header.donor:
         raise InputError(f"{yoke} is not the donor of {record.path}. Name its donor, or leave --yoke out.")
     difference = first_difference(record, donor)
+    if difference is None and record.damage:
+        raise SessionError(f"It does not verify. {record.damage}")
     if difference is None:
         unchecked = (
             " What was shown is a donor's: add --yoke DONOR to check that too." if header.donor and not donor else ""
@@ -101,7 +105,7 @@ def _verify(record: Record, yoke: Path | None) -> None:
         for name, was in header.versions.items()
         if environment().get(name) != was
     ]
-    cause = (
+    cause = record.damage or (
         f"It was made with {', '.join(changed)}, which can round differently."
         if changed
         else "It was changed since, or made on another kind of processor."

@@ -86,7 +86,10 @@ def cohort_of_participant(participant: Participant, folder: Path) -> Cohort:
             skipped.append(str(error))
             continue
         if record.header.participant == participant.id and record.header.session is not None:
-            theirs.append(record)
+            if record.damage:
+                skipped.append(record.damage)
+            else:
+                theirs.append(record)
     theirs, left_out = one_course(theirs)
     by_level: dict[str, list[Record]] = defaultdict(list)
     for record in theirs:

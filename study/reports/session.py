@@ -50,7 +50,7 @@ def session_report(
     header = session[-1].header
     return page(
         header.level_name,
-        *paragraphs(_overview(session)),
+        *paragraphs([*_damage(session), *_overview(session)]),
         *contingency_section(past, summary.contingency, warnings, sham=header.donor is not None),
         *section("Hits against chance", _success(past, summary)),
         *_difficulty(session[-1], past),
@@ -65,10 +65,16 @@ def session_report(
 
 def blind_session_report(session: Sequence[Record], eeg: Sequence[Html]) -> str:
     """Only what the patient's own EEG decides, whatever they were shown."""
-    opening = paragraphs([_who(session), BLIND, *([SIMULATED] if session[-1].header.simulated else [])])
+    opening = paragraphs(
+        [*_damage(session), _who(session), BLIND, *([SIMULATED] if session[-1].header.simulated else [])]
+    )
     delays = section("Delays", _delays(session))
     closing = *_calibration(session), *_forms(session, blind=True)
     return page(session[-1].header.level_name, *opening, *eeg, *_holds(session, blind=True), *delays, *closing)
+
+
+def _damage(session: Sequence[Record]) -> list[str]:
+    return [record.damage.replace(str(record.path), record.path.name) for record in session if record.damage]
 
 
 def _who(session: Sequence[Record]) -> str:

@@ -12,7 +12,7 @@ decoder:
   short_window: 500 ms
   every: 50 ms
   adapt_over: 30 s
-detection: {false_activation: 15 %} # of the patient's own rest, at most
+detection: {false_activation: 14 %} # of the patient's own rest, at most
 clench: hold
 rule: {type: detected reach, takes: 3 s}
 difficulty: {type: staircase, target: 70 %, step: 0.4, lowest: -1, highest: 1}    # seconds more to win
