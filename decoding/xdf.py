@@ -45,6 +45,7 @@ class StreamHeader:
     units: tuple[str, ...]
     kinds: tuple[str, ...]
     notes: Mapping[str, str]
+    scaling_factors: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -188,10 +189,11 @@ def parse_header(xml: str) -> StreamHeader:
     if format not in (*_NUMBERS, "string") or not 0 <= channel_count < 2**24 or not 0 <= rate < math.inf:
         raise ValueError("a header has an impossible format, rate or number of channels")
     channels = info.findall("desc/channels/channel")
-    labels, units, kinds = (tuple(_text(each.find(tag)) for each in channels) for tag in ("label", "unit", "type"))
+    tags = "label", "unit", "type", "scaling_factor"
+    labels, units, kinds, scaling_factors = (tuple(_text(each.find(tag)) for each in channels) for tag in tags)
     notes = {note.tag: _text(note) for note in info.findall("desc/*") if note.tag != "channels" and not len(note)}
     name, type = _text(info.find("name")), _text(info.find("type"))
-    return StreamHeader(name, type, rate, format, channel_count, labels, units, kinds, notes)
+    return StreamHeader(name, type, rate, format, channel_count, labels, units, kinds, notes, scaling_factors)
 
 
 def _text(element: ElementTree.Element | None) -> str:

@@ -134,7 +134,8 @@ def interpret(
 
 def interpret_stream(name: str, header: StreamHeader, rig: Rig) -> Channels:
     """For a stream of LSL or XDF."""
-    return interpret(name, header.rate, *_columns(header), rig)
+    channels = interpret(name, header.rate, *_columns(header), rig)
+    return channels if rig.unit else _scaled(channels, header)
 
 
 def interpret_emg_stream(header: StreamHeader, eeg: Layout) -> Channels:
@@ -153,7 +154,25 @@ def interpret_emg_stream(header: StreamHeader, eeg: Layout) -> Channels:
         labels.append(label)
         kinds.append("emg" if is_emg else "other")
         factors.append(_microvolts_in(unit) if is_emg else 1.0)
-    return Channels(Layout(name, header.rate, tuple(labels), tuple(kinds)), np.array(factors))
+    return _scaled(Channels(Layout(name, header.rate, tuple(labels), tuple(kinds)), np.array(factors)), header)
+
+
+def _scaled(channels: Channels, header: StreamHeader) -> Channels:
+    """Whole numbers may count steps of a stated size, as BrainAmp's do. With floats it has been applied already."""
+    if not header.format.startswith("int") or len(header.scaling_factors) != header.channel_count:
+        return channels
+    steps = np.ones(header.channel_count)
+    for index, written in enumerate(header.scaling_factors):
+        try:
+            steps[index] = float(written.strip().replace(",", ".") or 1)
+        except ValueError:
+            steps[index] = np.nan
+        if not 0 < steps[index] < np.inf:
+            raise InputError(
+                f'{channels.layout.name} gives the scaling factor "{written}" for {channels.layout.labels[index]}, '
+                'which is not a positive number. Give the size of a step in the rig file, as in "unit: 0.1 uV".'
+            )
+    return replace(channels, factors=channels.factors * steps)
 
 
 def joined(eeg: Layout, emg: Layout) -> Layout:

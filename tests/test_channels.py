@@ -3,7 +3,8 @@ import pytest
 from pydantic import ValidationError
 
 from regrasp.decoding.errors import InputError
-from regrasp.devices.channels import interpret
+from regrasp.decoding.xdf import parse_header
+from regrasp.devices.channels import interpret, interpret_stream
 from regrasp.devices.patient import SimulatedPatient
 from regrasp.devices.rig import Rig
 
@@ -17,6 +18,23 @@ def channels(theirs=("C3", "Cz", "C4"), stated="", kind="", **rig):
 def checked(numbers, **description):
     source = channels(**description)
     return source.check_unit(source.in_microvolts(numbers))
+
+
+def test_a_scaling_factor_is_applied_to_whole_numbers_alone_and_yields_to_the_rig():
+    def microvolts(format, factor="0.100000", **rig):
+        channel = (
+            f"<channel><label>C3</label><unit>microvolts</unit><scaling_factor>{factor}</scaling_factor></channel>"
+        )
+        header = parse_header(
+            f"<info><channel_count>1</channel_count><nominal_srate>500</nominal_srate>"
+            f"<channel_format>{format}</channel_format><desc><channels>{channel}</channels></desc></info>"
+        )
+        return interpret_stream("The stream", header, Rig(**rig)).in_microvolts(np.array([[200]], format)).item()
+
+    assert [microvolts("int16"), microvolts("int16", "0,5"), microvolts("int16", "")] == [20, 100, 200]
+    assert [microvolts("float32"), microvolts("int16", unit="0.1 uV")] == [200, 20]
+    with pytest.raises(InputError, match='scaling factor "x" for C3'):
+        microvolts("int16", "x")
 
 
 def test_a_rig_is_read_from_text():

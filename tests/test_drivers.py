@@ -137,6 +137,24 @@ def test_maestro_moves_each_servo_between_its_own_ends_and_reports_its_errors():
     assert not any(channel.pulse for channel in twin.channels)
 
 
+@pytest.mark.parametrize(("asked", "stands_at"), [(0.2, 992), (0.9, 2000)])
+def test_a_maestro_that_keeps_a_servo_within_its_own_limits_is_refused(asked, stands_at):
+    def move(twin):
+        wiring = Wiring.model_validate({"hand": {"servos": [{"open": "500 us", "closed": "2500 us"}]}})
+        driver = Maestro(port := TwinPort(twin), wiring, Limits(HandLimits.model_validate({"speed": "10 %/s"})))
+        driver.arm()
+        for step in range(200):
+            port.time = step / 20
+            reached = driver.act(Outputs(hand=asked if step else 0.5), port.time + 0.25).hand
+        return reached
+
+    with pytest.raises(DeviceError, match=f"channel 0 at {stands_at} us where {500 + 2000 * asked:g} is asked. Widen"):
+        move(MaestroTwin())
+    widened = MaestroTwin()
+    widened.channels[0].least, widened.channels[0].most = 496 * 4, 2512 * 4
+    assert move(widened) == pytest.approx(asked)
+
+
 def test_maestro_is_never_sent_a_speed_of_zero_which_would_mean_no_limit():
     wiring = Wiring.model_validate({"hand": {"servos": [{"open": "1400 us", "closed": "1500 us"}]}})
     with pytest.raises(DeviceError, match="as slowly as the limit asks"):

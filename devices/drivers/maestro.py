@@ -5,6 +5,7 @@ and a hand whose computer has died halts by arriving. "Go home" is never sent: t
 """
 
 from collections.abc import Collection
+from functools import cached_property
 from math import floor
 
 from regrasp.devices.driver import DeviceError, Driver, Identity, NoAnswerError, Twin
@@ -17,6 +18,8 @@ _QUARTERS = 4  # of a microsecond, its unit
 _SPEED_SECONDS = 0.01  # a speed is quarters in this long
 _MARGIN_SECONDS = 0.04  # two servo periods
 _TIME_OUT_BIT = 1 << 5
+_STUCK_SECONDS = 0.3
+_NEAR = 4 * _QUARTERS
 
 
 def command(kind: int, channel: int, value: int) -> bytes:
@@ -26,6 +29,11 @@ def command(kind: int, channel: int, value: int) -> bytes:
 class Maestro(Driver):
     name = "maestro"
     roles = ("hand",)
+
+    @cached_property
+    def _stuck(self) -> dict[int, tuple[int, float]]:
+        """By channel: the pulse at which a servo has been asked to move on, and since when."""
+        return {}
 
     def identify(self) -> Identity:
         # It has no command that gives its name. Reading errors clears them, so a second reading must be zero.
@@ -51,6 +59,7 @@ class Maestro(Driver):
             target = round(servo.pulse(outputs.hand) * _QUARTERS)
             if pulse:  # one that is off jumps to its first target, whatever its speed
                 reach = floor(self._speed(servo) * seconds / _SPEED_SECONDS)
+                self._check_follows(servo, pulse, target, can_move=reach > 0)
                 target = max(pulse - reach, min(pulse + reach, target))
             # The speed goes with each target, since a Maestro that has restarted has no limit.
             orders += command(SET_SPEED, servo.channel, self._speed(servo)) + command(SET_TARGET, servo.channel, target)
@@ -70,7 +79,20 @@ class Maestro(Driver):
             raise DeviceError(f"cannot move the servo on channel {servo.channel} as slowly as the limit asks")
         return speed
 
+    def _check_follows(self, servo: Servo, pulse: int, target: int, *, can_move: bool) -> None:
+        """A Maestro keeps each pulse within limits of its own, and says nothing of it."""
+        was, since = self._stuck.pop(servo.channel, (0, 0.0))
+        if abs(target - pulse) <= _NEAR or not can_move:
+            return
+        self._stuck[servo.channel] = pulse, since if pulse == was else self.port.now()
+        if pulse == was and self.port.now() - since >= _STUCK_SECONDS:
+            raise DeviceError(
+                f"keeps the servo on channel {servo.channel} at {pulse / _QUARTERS:g} us where {target / _QUARTERS:g} "
+                "is asked. Widen that channel's Min and Max in its Control Center, or narrow its ends in the rig file"
+            )
+
     def _halt(self, pulses: list[int]) -> bytes:
+        self._stuck.clear()
         pairs = zip(self.wiring.hand.servos, pulses, strict=True)
         return b"".join(command(SET_TARGET, servo.channel, pulse) for servo, pulse in pairs if pulse)
 

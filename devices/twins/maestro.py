@@ -1,4 +1,4 @@
-"""A Pololu Maestro as it comes from the factory: servos off, no limit on speed, and no time-out."""
+"""A Pololu Maestro from the factory: servos off, pulses of 992-2000 us, no limit on speed, and no time-out."""
 
 from dataclasses import dataclass
 
@@ -15,6 +15,8 @@ class Channel:
     pulse: float = 0
     target: int = 0
     speed: int = 0  # in 10 ms
+    least: int = 992 * 4
+    most: int = 2000 * 4
 
 
 class MaestroTwin(Twin):
@@ -55,7 +57,7 @@ class MaestroTwin(Twin):
             return b""
         channel, value = self.channels[number], high << 7 | low
         if kind == 0x84:
-            channel.target = value
+            channel.target = value = value and max(channel.least, min(channel.most, value))
             channel.pulse = channel.pulse if channel.pulse and channel.speed and value else value
         elif kind == 0x87:
             channel.speed = value
