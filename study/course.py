@@ -70,9 +70,8 @@ def one_course(records: Sequence[Record], *, simulated: bool | None = None) -> t
         simulated = all(record.header.simulated for record in records)
     kept = [record for record in records if record.header.simulated == simulated]
     which = "a person's EEG" if simulated else "the simulated patient"
-    return kept, [f"Sessions on {which} do not count here: they are a course of their own."] * (
-        len(kept) < len(records)
-    )
+    notice = f"Sessions on {which} do not count here: they are a course of their own."
+    return kept, [notice] if len(kept) < len(records) else []
 
 
 def group_sessions(records: Iterable[Record]) -> list[Session]:

@@ -23,6 +23,10 @@ class Choice(Strict):
     text: str = Field(min_length=1, description="What is shown.")
     value: float | None = Field(None, description="What is stored. Without it, the text is.")
 
+    @property
+    def stored(self) -> float | str:
+        return self.text if self.value is None else self.value
+
 
 class Item(Strict):
     id: str = Field(min_length=1, description="Its name in the stored answers.")
@@ -73,8 +77,7 @@ def fill(form: Form, given: Mapping[str, object]) -> FilledForm:
     for item in (item for item in form.items if item.id in given):
         choices, answer = form.choices_of(item), given[item.id]
         if choices and isinstance(answer, int) and 0 <= answer < len(choices):
-            value = choices[answer].value
-            answers[item.id] = choices[answer].text if value is None else value
+            answers[item.id] = choices[answer].stored
         elif not choices and isinstance(answer, str) and len(answer) <= LONGEST_ANSWER:
             answers[item.id] = answer
         else:
@@ -94,7 +97,7 @@ def as_given(form: Form, filled: FilledForm) -> dict[str, int | str]:
     given: dict[str, int | str] = {}
     for item in (item for item in form.items if item.id in filled.answers):
         answer = filled.answers[item.id]
-        stored = [choice.text if choice.value is None else choice.value for choice in form.choices_of(item)]
+        stored = [choice.stored for choice in form.choices_of(item)]
         if answer in stored or not stored:
             given[item.id] = stored.index(answer) if stored else str(answer)
     return given

@@ -4,12 +4,10 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 from regrasp.decoding.errors import InputError
 from regrasp.game.document import load_document
 from regrasp.study.participant import Participant
-from regrasp.study.record import read_record
 from regrasp.study.trial.study import Study
 
 _MOST_OFFERED = 50
@@ -34,14 +32,3 @@ def earlier_sessions(study: Study | None, folder: Path, participant_files: Itera
     latest = {(name, path.parent): (at, name, path) for at, name, path in sorted(found, key=lambda it: it[0])}
     newest = sorted(latest.values(), key=lambda it: it[0], reverse=True)[:_MOST_OFFERED]
     return {f"{name} ({at:%Y-%m-%d})": path for at, name, path in newest}
-
-
-def about_record(path: Path) -> dict[str, Any]:
-    header = read_record(path, skim=True).header
-    return {
-        "participant": header.participant,
-        "session": header.session,
-        "level": header.level_name,
-        "affected": header.setup.affected,
-        "blinded": header.seal is not None,
-    }

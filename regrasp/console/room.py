@@ -14,14 +14,16 @@ from pathlib import Path
 from typing import Any
 
 from regrasp.console import coordination, preflight
-from regrasp.console.earlier import about_record, earlier_sessions
+from regrasp.console.earlier import earlier_sessions
 from regrasp.console.session_forms import SessionForms
 from regrasp.console.sitting import Sitting
 from regrasp.decoding.errors import InputError
 from regrasp.game.lease import ROLES
+from regrasp.live.desk import about_session
 from regrasp.live.loading import load_rig
 from regrasp.live.request import Request
 from regrasp.study.forms import LONGEST_ANSWER, load_forms
+from regrasp.study.record import read_record
 from regrasp.study.trial.study import open_study
 
 Launch = Callable[[Request, str], Any]  # starts a session, for a study's participant if named, and gives its line
@@ -140,7 +142,8 @@ class Room:
             record = self._earlier[_offered(action.get("session"), self._choices["earlier"], "session")]
             self._stop_preview()
             self.sitting = None
-            self._session_forms = SessionForms(self._forms, record, self._study, about_record(record))
+            about = about_session(read_record(record, skim=True).header)
+            self._session_forms = SessionForms(self._forms, record, self._study, about)
             return {}
         if kind == "check devices":
             return {"lines": preflight.check_devices(self._devices(action), self._rig) or ["No device is chosen."]}

@@ -30,6 +30,16 @@ _REPORT_SECONDS = 0.1
 _MOST_WAITING = 600  # messages, for a console that has stopped reading
 
 
+def about_session(header: Header) -> dict[str, Any]:
+    return {
+        "participant": header.participant,
+        "session": header.session,
+        "level": header.level_name,
+        "affected": header.setup.affected,
+        "blinded": header.setup.blinded,
+    }
+
+
 class Desk(Attachment):
     def __init__(self, line: Any, *, essential: bool) -> None:
         """`line` is one end of a pipe. If the console is `essential`, the session ends when it is gone."""
@@ -75,13 +85,8 @@ class Desk(Attachment):
         self._reported_at = 0.0
         self._calibrates = any(phase.waits_for == "model" for phase in header.plan)
         labels, kinds = ([column[index] for index in self._columns] for column in (layout.labels, layout.kinds))
-        about = {
-            "participant": header.participant,
-            "session": header.session,
-            "level": header.level_name,
-            "affected": header.setup.affected,
+        about = about_session(header) | {
             "source": layout.name,
-            "blinded": blinded,
             "marks": prepared.level.rule.part.marks,
             "limits": describe(prepared.equipment),
             "passes_current": bool({"stimulator", "tongue"} & set(prepared.equipment.roles)),
